@@ -2,15 +2,164 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from data_contracts.values.ambiguity import Ambiguous
-from data_contracts.values.day_order import order_of, settle_order, swapped_by_spreadsheet
-from data_contracts.values.day_spellings import YEARS, read_day
-from data_contracts.values.spelling import plain, with_lost_zeros
+from data_contracts.values.spelling import Ambiguous, plain, with_lost_zeros
 from data_contracts.values.times import DAY_S, HOUR_S, OFFSET, clock_seconds, may_be_range, offset_of
+
+YEARS = range(1900, 2200)
+ROC_YEAR_ZERO = 1911
+
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
+
+MONTH_NAMES = "january february march april may june july august september october november december"
+MONTHS = {"sept": 9} | {
+    spelling: number for number, name in enumerate(MONTH_NAMES.split(), 1) for spelling in (name, name[:3])
+}
+WEEKDAY = re.compile(
+    r"\(?\b(?:mon|tue|tues|wed|wednes|thu|thur|thurs|fri|sat|satur|sun)(?:day)?\b[.,)]*"
+    r"|\(?(?:星期|週|周)[一二三四五六日天]\)?|\([一二三四五六日]\)"
+)
+
+MONTH = r"(?P<month>[a-z]{3,9})\.?"
+DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
+YEAR = r"(?P<year>\d{4}|\d\d)"
+ROC = r"(?P<roc>(?:中華)?民國 ?)?"
+# Whatever follows the day is its time.
+REST = r"(?:(?:,? at |,? |t|_|(?<=日))(?P<rest>.+))?"
+UNMISTAKABLE = [
+    re.compile(pattern + REST, re.ASCII)
+    for pattern in (
+        r"(?P<year>\d{4})(?P<gap>[-/. ]) ?(?P<month>\d\d?)(?P=gap) ?(?P<day>\d\d?)\.?",
+        r"(?P<year>[01]\d\d)(?P<gap>[-/.])(?P<month>\d\d?)(?P=gap)(?P<day>\d\d?)",
+        ROC + r"(?P<year>\d{2,4}) ?年 ?(?P<month>\d\d?) ?月 ?(?P<day>\d\d?) ?日?",
+        r"(?P<roc>(?:中華)?民國 ?)(?P<year>\d{2,3})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>\d{4}|[01]\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:\.0)?",
+        rf"{DAY}(?: of |[-/ ])?{MONTH},?[-/ ]?{YEAR}",
+        rf"{MONTH}[-/ ]?{DAY}(?:, ?|[-/ ]){YEAR}",
+        rf"(?P<year>\d{{4}})[-/ ]{MONTH}[-/ ]{DAY}",
+    )
+]
+THREE_NUMBERS = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d?)" + REST, re.ASCII)
+
+
+@dataclass(frozen=True, slots=True)
+class DaySpelling:
+    """`day` if the text has one reading whatever the file's order; else the valid readings, `by_order`."""
+
+    day: date | None
+    by_order: dict[str, date]
+    time: str
+
+
+def read_day(text: str) -> DaySpelling | None:
+    """The readings of a plain text that starts with a day."""
+    text = " ".join(WEEKDAY.sub(" ", text).split())
+    for pattern in UNMISTAKABLE:
+        if match := pattern.fullmatch(text):
+            return DaySpelling(_unmistakable_day(match), {}, match["rest"] or "")
+    if match := THREE_NUMBERS.fullmatch(text):
+        first, _, middle, last, rest = match.groups()
+        parts = {
+            DAY_FIRST: (last, middle, first),
+            MONTH_FIRST: (last, first, middle),
+            YEAR_FIRST: (first, middle, last),
+        }
+        days = {
+            order: _day(_full_year(year), int(month), int(day))
+            for order, (year, month, day) in parts.items()
+            if len(year) > 1
+        }
+        return DaySpelling(None, {order: day for order, day in days.items() if day}, rest or "")
+    return None
+
+
+def _unmistakable_day(match: re.Match[str]) -> date | None:
+    year, month = match["year"], match["month"]
+    # 87年 is of the Republic of China, and 24年 is 2024: the other readings are before any metro's records.
+    of_roc = len(year) == 3 or match.groupdict().get("roc") or ("年" in match[0] and 69 <= int(year) < 100)
+    return _day(
+        int(year) + ROC_YEAR_ZERO if of_roc else _full_year(year),
+        int(month) if month.isdigit() else MONTHS.get(month, 0),
+        int(match["day"]),
+    )
+
+
+def _full_year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) == 4 else year + (1900 if year >= 69 else 2000)
+
+
+def _day(year: int, month: int, day: int) -> date | None:
+    try:
+        return date(year, month, day) if year in YEARS else None
+    except ValueError:
+        return None
+
+
+USUAL_YEARS_IN_A_FILE = 10
+LEAST_DAYS_TO_SHOW_A_SWAP = 5
+
+
+def order_of(pattern: str) -> str:
+    fields = "".join(re.findall("%([dmbBYy])", pattern)).lower().replace("b", "m")
+    return {"dmy": DAY_FIRST, "mdy": MONTH_FIRST, "ymd": YEAR_FIRST}.get(fields, "")
+
+
+def settle_order(spellings: dict[str, DaySpelling]) -> str:
+    """The order that reads every date which any order reads. Ambiguous if two do, or if none does."""
+    readings = {text: spelling.by_order for text, spelling in spellings.items() if spelling.by_order}
+    orders = [
+        order
+        for order in (DAY_FIRST, MONTH_FIRST, YEAR_FIRST)
+        if all(order in days for days in readings.values())
+    ]
+    if not orders:
+        raise _mixed_orders(readings)
+    # 01/03/25 to 31/03/25 is one March, and not the 25th of March in each of 31 years.
+    years = {order: len({days[order].year for days in readings.values()}) for order in orders}
+    most_years = dict.fromkeys(orders, max(2 * min(years.values()), USUAL_YEARS_IN_A_FILE))
+    most_years[YEAR_FIRST] = 2 * min(years.values())  # the rarest spelling needs the least to rule it out
+    orders = [order for order in orders if years[order] <= most_years[order]]
+    for text, days in readings.items():
+        if len(meanings := sorted({days[order] for order in orders})) > 1:
+            choices = " or ".join(f"{day.day} {day:%B %Y}" for day in meanings)
+            raise Ambiguous(text, f"'{text}' may be {choices}, and no other date settles it.", "date_format")
+    return orders[0]
+
+
+def _mixed_orders(readings: dict[str, dict[str, date]]) -> Ambiguous:
+    usual = max(
+        (DAY_FIRST, MONTH_FIRST, YEAR_FIRST),
+        key=lambda order: sum(order in days for days in readings.values()),
+    )
+    odd = next(text for text, days in readings.items() if usual not in days)
+    what = f"'{odd}' is written {next(iter(readings[odd]))}, but other dates are written {usual}."
+    return Ambiguous(odd, what, "date_format")
+
+
+def swapped_by_spreadsheet(spellings: dict[str, DaySpelling]) -> dict[str, date]:
+    """The true days of dates that a spreadsheet of another country read the wrong way round.
+
+    It converts the days up to the 12th, wrongly, and leaves all the later ones as text.
+    """
+    converted = {text: spelling.day for text, spelling in spellings.items() if spelling.day}
+    left = [spelling.by_order for spelling in spellings.values() if spelling.by_order]
+    days = set(converted.values())
+    if (
+        min(len(days), len({min(readings.values()) for readings in left})) < LEAST_DAYS_TO_SHOW_A_SWAP
+        or any(day.day > 12 for day in days)
+        or any(DAY_FIRST in readings and MONTH_FIRST in readings for readings in left)
+        or len({day.month for day in days}) < LEAST_DAYS_TO_SHOW_A_SWAP
+    ):
+        return {}
+    return {
+        text: date(day.year, day.day, day.month) for text, day in converted.items() if day.day != day.month
+    }
+
 
 EXCEL_DAY_ZERO = date(1899, 12, 30)
 EXCEL_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,](\d+))?", re.ASCII)  # 1954 to 2119

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from data_contracts.values.ambiguity import Ambiguous
 from data_contracts.values.numbers import DecimalMark, parse_numbers
-from data_contracts.values.spelling import plain
+from data_contracts.values.spelling import Ambiguous, plain
 
 MINUTE_UNIT = r"(?:minutes?|mins?\.?|m|分鐘|分钟|分)"
 TRAILING_MINUTES = re.compile(rf"(?<=\d) ?{MINUTE_UNIT}$", re.IGNORECASE)

@@ -5,8 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from data_contracts.values.ambiguity import Ambiguous
-from data_contracts.values.spelling import plain
+from data_contracts.values.spelling import Ambiguous, plain
 
 DecimalMark = Literal[".", ","]
 

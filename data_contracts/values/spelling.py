@@ -1,7 +1,12 @@
-"""What the parsers do to a text before they look at it."""
+"""What the parsers share: plain spelling, the words for totals, and the error for two readings."""
 
 import re
 import unicodedata
+from typing import Literal
+
+TOTAL_WORDS = r"(grand ?|sub-? ?)?totals?|sum|totaal|gesamt|summe|合計|總計|小計|總和|合计|总计|小计"
+IS_TOTAL = re.compile(rf"\W*({TOTAL_WORDS})\W*", re.IGNORECASE)
+
 
 DASHES = str.maketrans("−‐‑–—’", "-----'")
 # NFKC would turn the footnote mark of 12¹ into a digit.
@@ -25,3 +30,16 @@ def with_lost_zeros(text: str, pattern: str) -> str:
     if pattern in ("%H.%M", "%H,%M") and (number := re.fullmatch(r"(\d\d?)(?:[.,](\d))?", text)):
         return f"{number[1]}{pattern[2]}{number[2] or 0}0"
     return text
+
+
+Setting = Literal["date_format", "decimal_mark", "time_format"]
+
+
+class Ambiguous(Exception):  # noqa: N818 - reads as `except Ambiguous`
+    """`value` is one text, as given, that has two readings. `what` is a sentence that names them."""
+
+    def __init__(self, value: str, what: str, setting: Setting) -> None:
+        super().__init__(value, what, setting)
+        self.value = value
+        self.what = what
+        self.setting = setting

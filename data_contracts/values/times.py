@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from data_contracts.values.ambiguity import Ambiguous
-from data_contracts.values.spelling import plain, with_lost_zeros
+from data_contracts.values.spelling import Ambiguous, plain, with_lost_zeros
 
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S

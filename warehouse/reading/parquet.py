@@ -10,8 +10,7 @@ import pyarrow.parquet as pq
 
 from data_contracts.values.numbers import LIKE_THOUSANDS
 from warehouse.reading import limits
-from warehouse.reading.batches import batch_of_columns, numbered_from, trim, trimmed_column
-from warehouse.reading.cell_text import cell_text
+from warehouse.reading.batches import batch_of_columns, cell_text, numbered_from, trim, trimmed_column
 from warehouse.reading.layout import Sheet
 from warehouse.reading.source import EXPORT_AGAIN, SPLIT_IT, Source
 

@@ -1,24 +1,28 @@
 """A line's own small files, read whole and typed by their contract. Any fault in them stops the run."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime, time, timedelta
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from data_contracts.errors import InputError, Problem, refuse
+from data_contracts.columns import HOUR
+from data_contracts.errors import InputError, Problem, refuse, suggest
 from data_contracts.names import fold
 from data_contracts.settings.files import FileSettings
 from data_contracts.tables import Column, Table
-from data_contracts.values.ambiguity import Ambiguous
+from data_contracts.values.dates import parse_moments
+from data_contracts.values.numbers import DecimalMark, parse_numbers
+from data_contracts.values.spelling import IS_TOTAL, Ambiguous
+from data_contracts.values.times import parse_hours
 from warehouse.reading import limits
 from warehouse.reading.headers import find_columns, missing_column
 from warehouse.reading.sheets import Sheet, open_sheets
 from warehouse.reading.text_rows import BAD_TEXT
-from warehouse.reading.totals_row import ends_in_totals
-from warehouse.reading.typed_columns import bare_text, fault, typed_values
 
 DETECT_EVERYTHING = FileSettings()
 DTYPES = {"string": "str", "double": "float64", "bool": "boolean", "date": "M8[us]", "timestamp": "M8[us]"}
@@ -171,3 +175,92 @@ def _frame(contract: Table, values: Mapping[str, Sequence[Any]], rows: Sequence[
         for column in contract.columns
     }
     return pd.DataFrame({**columns, "source_row": pd.Series(rows, dtype="int64")})
+
+
+TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "是"), True) | dict.fromkeys(
+    ("false", "no", "n", "0", "否"), False
+)
+# What R, pandas and databases write for a blank. Not so in a column of text, where "NA" may be a name.
+BLANK_WORDS = {"na", "n/a", "nan", "null", "none", "-", "\\n"}
+EXPECTED = {
+    "double": "a number",
+    "int32": "a whole number",
+    "int64": "a whole number",
+    "bool": "yes or no",
+    "date": "a date, such as 2025-03-31",
+    "timestamp": "a date and a time, such as 2025-03-31 08:30",
+}
+
+
+def typed_values(
+    texts: Sequence[str], column: Column, settings: FileSettings, separator: str
+) -> Sequence[object]:
+    """A value for each distinct text, or None where it cannot be read. May raise Ambiguous."""
+    if column.type == "string":
+        canonical = {fold(choice): choice for choice in column.allowed}
+        return [canonical.get(fold(text)) for text in texts] if canonical else texts
+    if column.type == "bool":
+        return [TRUTHS.get(text.casefold()) for text in texts]
+    if column.type in ("date", "timestamp"):
+        return [
+            moment and datetime.combine(moment.day, time()) + timedelta(seconds=moment.seconds or 0)
+            for moment in parse_moments(texts, settings.date_format, "UTC")
+        ]
+    numbers = parse_numbers(texts, settings.decimal_mark, separator)
+    if column.type == "double":
+        return numbers
+    if column.name == HOUR.name:
+        numbers = [
+            number if hour is None else hour for number, hour in zip(numbers, parse_hours(texts), strict=True)
+        ]
+    most = 2**31 if column.type == "int32" else 2**53
+    return [int(n) if n is not None and n == int(n) and abs(n) < most else None for n in numbers]
+
+
+def bare_text(text: str, column: Column) -> str:
+    """Without the column's own unit after a number, and empty if it stands for a blank."""
+    if column.type == "string":
+        return text
+    if column.optional and text.casefold() in BLANK_WORDS:
+        return ""
+    number = text.removesuffix(column.unit).rstrip()
+    return number if number[-1:].isdigit() else text
+
+
+def fault(text: str, value: object, column: Column) -> tuple[str, str] | None:
+    """What is wrong with a cell and how to mend it, if anything is."""
+    if not text:
+        return None if column.optional else ("The cell is blank.", f"Fill it in. {column.meaning}")
+    if value is None and column.allowed:
+        choices = ", ".join(column.allowed)
+        return f"'{text}' is not known.", f"{suggest(text, column.allowed)}Write one of: {choices}."
+    if value is None:
+        unit = f", in {column.unit}" if column.unit else ""
+        return f"'{text}' cannot be read.", f"Write {EXPECTED[column.type]}{unit}."
+    if isinstance(value, int | float) and (bound := _broken_bound(value, column)):
+        return f"{text} is out of range.", f"It must be {bound}."
+    return None
+
+
+def _broken_bound(value: float, column: Column) -> str:
+    if column.at_least is not None and value < column.at_least:
+        return f"at least {column.at_least:g}"
+    if column.above is not None and value <= column.above:
+        return f"above {column.above:g}"
+    if column.at_most is not None and value > column.at_most:
+        return f"at most {column.at_most:g}"
+    return ""
+
+
+MARKS: tuple[DecimalMark, ...] = (".", ",")
+
+
+def ends_in_totals(columns: Collection[Sequence[str]]) -> bool:
+    """The word alone is not enough, since a station may bear it. Some column must add up too."""
+    labelled = any(IS_TOTAL.fullmatch(cells[-1]) for cells in columns if len(cells) > 1)
+    return labelled and any(_adds_up(cells, mark) for cells in columns for mark in MARKS)
+
+
+def _adds_up(cells: Sequence[str], mark: DecimalMark) -> bool:
+    *parts, total = parse_numbers(cells, mark)
+    return bool(total and math.isclose(sum(filter(None, parts)), total, rel_tol=1e-3))

@@ -17,9 +17,8 @@ from warehouse.reading.layout import (
     find_heading,
     rows_to_look_at,
 )
-from warehouse.reading.records import MOST_LINES_IN_A_RECORD, Record, records
 from warehouse.reading.source import Source
-from warehouse.reading.text_rows import Shape, readable, text_batches
+from warehouse.reading.text_rows import MOST_LINES_IN_A_RECORD, Record, Shape, readable, records, text_batches
 
 # The comma is last, and so loses ties: it is also a decimal mark.
 SEPARATORS = "\t;|,"

@@ -1,14 +1,17 @@
 """The rows of a delimited text, chunk by chunk: by Arrow, but for the odd lines, which are read with care."""
 
+import csv
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice, tee
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 
@@ -18,11 +21,119 @@ from warehouse.reading.batches import (
     batch_of_rows,
     is_row,
     numbered_from,
+    trim,
     trimmed_column,
 )
-from warehouse.reading.layout import extent
-from warehouse.reading.lines import are_regular, joined, quotes_are_regular, split_lines
-from warehouse.reading.records import MOST_LINES_IN_A_RECORD, Record, long_record, one_line_record
+from warehouse.reading.layout import are_alike, extent
+
+MOST_LINES_IN_A_RECORD = 500
+OPEN_QUOTE = 'A quote (") is opened and not closed.'
+
+
+class Record(NamedTuple):
+    start: int
+    """The index of its first line."""
+    end: int
+    """The index of the line after it."""
+    cells: list[str]
+    problem: str | None = None
+
+
+def records(lines: Sequence[str], separator: str) -> Iterator[Record]:
+    start = 0
+    while start < len(lines):
+        record = one_line_record(lines[start], start, separator) or long_record(
+            lines[start : start + MOST_LINES_IN_A_RECORD], start, separator
+        )
+        yield record
+        start = record.end
+
+
+def one_line_record(line: str, start: int, separator: str) -> Record | None:
+    """None if the line ends inside quotes."""
+    cells = _one_line(line, separator) if '"' in line else [trim(cell) for cell in line.split(separator)]
+    return None if cells is None else Record(start, start + 1, cells)
+
+
+def long_record(lines: Iterable[str], start: int, separator: str) -> Record:
+    """The record whose first line ends inside quotes. No more of `lines` is taken than is needed."""
+    ahead, seen = tee(lines)
+    reader = csv.reader(
+        (line + "\n" for line in ahead), delimiter=separator, skipinitialspace=separator != " ", strict=True
+    )
+    alone = Record(start, start + 1, _ignoring_open_quote(next(seen), separator), OPEN_QUOTE)
+    try:
+        cells = next(reader)
+    except csv.Error:
+        return alone
+    if _are_rows_like(alone.cells, islice(seen, reader.line_num - 1), separator):
+        return alone
+    return Record(start, start + reader.line_num, [trim(cell) for cell in cells])
+
+
+def _one_line(line: str, separator: str) -> list[str] | None:
+    """None if the line ends inside quotes. Text after a closing quote is kept, as spreadsheets keep it."""
+    reader = csv.reader((line.lstrip("\ufeff"), ""), delimiter=separator, skipinitialspace=separator != " ")
+    try:
+        cells = next(reader)
+    except csv.Error:
+        return None
+    return [trim(cell) for cell in cells] if reader.line_num == 1 else None
+
+
+def _ignoring_open_quote(line: str, separator: str) -> list[str]:
+    before, _, after = line.rpartition('"')
+    return _one_line(before + after, separator) or [trim(cell) for cell in line.split(separator)]
+
+
+def _are_rows_like(first: Sequence[str], lines: Iterable[str], separator: str) -> bool:
+    """Whether the lines inside a pair of quotes are really rows, between two quotes that are both slips."""
+    rows = [
+        _one_line(line, separator) or _ignoring_open_quote(line, separator) for line in lines if trim(line)
+    ]
+    alike = sum(are_alike(row, first) for row in rows)
+    return alike > 0 and alike >= len(rows) / 2
+
+
+MOST_REPEATS_IN_A_PATTERN = 1000
+WIDE_LETTER = (
+    r"(?:[\xc2-\xdf]|\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf]"
+    r"|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf])[\x80-\xbf]"
+)
+
+
+def split_lines(chunk: bytes) -> pa.LargeBinaryArray:
+    """Each line with its end, without copying. The chunk ends with a line end."""
+    data = np.frombuffer(chunk, np.uint8)
+    is_end = data == ord("\n")
+    if b"\r" in chunk:
+        is_end |= (data == ord("\r")) & ~np.append(is_end[1:], False)
+    offsets = np.append(0, np.flatnonzero(is_end) + 1).astype(np.int64)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(chunk)]
+    return pa.Array.from_buffers(pa.large_binary(), len(offsets) - 1, buffers)
+
+
+def joined(lines: pa.LargeBinaryArray) -> bytes:
+    one_list = pa.LargeListArray.from_arrays([0, len(lines)], lines)
+    return bytes(pc.binary_join(one_list, pa.scalar(b"", lines.type))[0].as_py())
+
+
+def quotes_are_regular(chunk: bytes, separator: str) -> bool:
+    """Whether each quote is part of a whole quoted cell that stays on its line."""
+    ends = rf"\x{ord(separator):02x}\r\n"
+    pattern = rf'\A(?:(?:"(?:[^"\r\n]|"")*"|[^"{ends}]*)[{ends}])*\z'
+    return bool(pc.match_substring_regex(pa.scalar(chunk, pa.binary()), pattern).as_py())
+
+
+def are_regular(lines: pa.LargeBinaryArray, separator: str, cells: int, blanks: int) -> NDArray[np.bool_]:
+    """Whether each line is valid UTF-8, with just so many well-quoted cells and then so many empty ones."""
+    if cells + blanks > MOST_REPEATS_IN_A_PATTERN or not separator.isascii():
+        return np.zeros(len(lines), dtype=bool)
+    gap = rf"\x{ord(separator):02x}"
+    cell = rf'(?:"(?:[^"\r\n\x80-\xff]|{WIDE_LETTER}|"")*"|(?:[^"{gap}\r\n\x80-\xff]|{WIDE_LETTER})*)'
+    pattern = rf"\A{cell}(?:{gap}{cell}){{{cells - 1}}}{gap}{{{blanks}}}[\r\n]+\z"
+    return np.array(pc.match_substring_regex(lines, pattern), dtype=bool)
+
 
 THREADS = min(4, pa.cpu_count())
 BAD_BYTE = re.compile("[\udc80-\udcff]")

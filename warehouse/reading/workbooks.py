@@ -14,8 +14,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Pass
 
 from data_contracts.names import fold
 from data_contracts.settings.files import FileSettings
-from warehouse.reading.batches import batch_of_rows, is_row
-from warehouse.reading.cell_text import cell_text
+from warehouse.reading.batches import batch_of_rows, cell_text, is_row
 from warehouse.reading.failed_cells import FailedCells, failed_cells, with_ods_errors_shown
 from warehouse.reading.layout import HeaderScore, Heading, NumberedRow, Sheet, find_heading, rows_to_look_at
 from warehouse.reading.source import EXPORT_AGAIN, Source

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl.utils.datetime import to_excel
 
-from data_contracts.values.ambiguity import Ambiguous
 from data_contracts.values.dates import Moment, parse_moments
+from data_contracts.values.spelling import Ambiguous
 
 DAYS = st.dates(date(2012, 1, 1), date(2032, 12, 31))
 INSTANTS = st.datetimes(datetime(2012, 1, 1), datetime(2032, 12, 31)).map(lambda t: t.replace(microsecond=0))

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data_contracts.values.ambiguity import Ambiguous
 from data_contracts.values.durations import parse_minutes
+from data_contracts.values.spelling import Ambiguous
 
 SPELLINGS = [
     "{}:{:02}:{:02}",

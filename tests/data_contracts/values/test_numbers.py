@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data_contracts.values.ambiguity import Ambiguous
 from data_contracts.values.numbers import parse_numbers
+from data_contracts.values.spelling import Ambiguous
 
 # The thousands mark and the decimal mark.
 STYLES = [("", "."), (",", "."), (" ", "."), ("'", "."), ("", ","), (".", ","), ("\u202f", ",")]

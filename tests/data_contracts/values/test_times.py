@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data_contracts.values.ambiguity import Ambiguous
+from data_contracts.values.spelling import Ambiguous
 from data_contracts.values.times import parse_hours, parse_times
 
 PATTERNS = [

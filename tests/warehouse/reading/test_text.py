@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 from tests.warehouse.reading.samples import HEADER, ROWS, as_text, numbered, read, refusal, sheets_of, write
 from warehouse.reading import decoding
-from warehouse.reading.records import OPEN_QUOTE, records
-from warehouse.reading.text_rows import Shape, text_batches
+from warehouse.reading.text_rows import OPEN_QUOTE, Shape, records, text_batches
 
 SHAPE = Shape(",", HEADER, 3)
 

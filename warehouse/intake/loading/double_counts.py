@@ -8,9 +8,8 @@ from itertools import islice
 import numpy as np
 
 from data_contracts.errors import InputError
-from data_contracts.values.day_spellings import WEEKDAY, read_day
-from data_contracts.values.spelling import plain
-from data_contracts.values.totals import IS_TOTAL
+from data_contracts.values.dates import WEEKDAY, read_day
+from data_contracts.values.spelling import IS_TOTAL, plain
 from warehouse.intake.loading.fields import Field, SheetFields
 from warehouse.intake.loading.spool import ROW, key_of
 

@@ -10,8 +10,7 @@ import numpy as np
 from data_contracts.errors import InputError, Problem
 from data_contracts.names import fold
 from data_contracts.settings.sources import Source, fits
-from data_contracts.values.ambiguity import Ambiguous
-from data_contracts.values.totals import TOTAL_WORDS
+from data_contracts.values.spelling import TOTAL_WORDS, Ambiguous
 from warehouse.intake.loading.layout import Layout
 from warehouse.intake.loading.spool import PROBLEM, ROW, Array, Chunk, Spool, key_of
 from warehouse.reading.sheets import Sheet

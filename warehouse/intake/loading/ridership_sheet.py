@@ -11,7 +11,7 @@ from data_contracts.names import fold
 from data_contracts.settings.sources import RidershipSource
 from data_contracts.tables import Table
 from data_contracts.values.numbers import parse_numbers
-from data_contracts.values.totals import IS_TOTAL
+from data_contracts.values.spelling import IS_TOTAL
 from warehouse.intake.loading.double_counts import check_other_columns, refuse_second_matrix
 from warehouse.intake.loading.fields import FILTERED, HAS_TOTAL, TOTALS, Field, SheetFields
 from warehouse.intake.loading.layout import Layout, headers_named, lay_out
