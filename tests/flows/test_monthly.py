@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from tests.conftest import WORKED_LINE, writable_copy
+from tests.released.recording import assert_as_recorded, tables_of
 from tests.running import published, railbalance, replace_text, set_settings
 
 pytestmark = pytest.mark.server
@@ -56,6 +57,10 @@ def test_the_plans_are_the_expected_ones(first_run):
     near_ties = costs.loc[costs["runner_up_total_cost"] < costs["total_cost"] * 1.0005, KEY]
     differing = both.loc[both["trains_per_hour"] != both["trains_per_hour_expected"], KEY]
     assert set(differing.itertuples(index=False)) <= set(near_ties.itertuples(index=False))
+
+
+def test_every_table_is_as_recorded(first_run):
+    assert_as_recorded("worked-line", tables_of(first_run[0], "2025-03"))
 
 
 def test_the_costs_are_the_expected_ones(first_run):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from flows.scaffold.examples import write_example
+from tests.released.recording import assert_as_recorded, tables_of
 from tests.running import published
 
 pytestmark = pytest.mark.server
@@ -34,6 +35,11 @@ def metro(prefect_server, tmp_path_factory):
 @pytest.fixture(scope="module")
 def regional(prefect_server, tmp_path_factory):
     return run_example("taiwan-regional", tmp_path_factory)
+
+
+def test_every_table_is_as_recorded(metro, regional):
+    assert_as_recorded("taiwan-metro", tables_of(metro, "2010-12"))
+    assert_as_recorded("taiwan-regional", tables_of(regional, "2010-12"))
 
 
 def trains_by_zone(metro, row):

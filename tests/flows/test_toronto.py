@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from tests.released.recording import assert_as_recorded, tables_of
 from tests.running import published, set_settings
 
 pytestmark = pytest.mark.server
@@ -13,6 +14,7 @@ def test_two_months_give_the_known_answers(prefect_server, toronto, real_data):
     from flows.monthly import monthly
 
     monthly(toronto, "2024-12")
+    assert_as_recorded("toronto-line-2", tables_of(toronto, "2024-12"))
     shutil.copyfile(real_data / "data/toronto/Code Descriptions.csv", toronto / "codes.csv")
     set_settings(toronto, {"cause_codes.file": "codes.csv"})
     monthly(toronto, "2025-06")

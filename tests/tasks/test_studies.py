@@ -16,6 +16,7 @@ from railbalance.studies import wear_limit
 from railbalance.studies.registry import release_tables
 from tasks.studies import run_studies, study_files
 from tests.railbalance.studies.example import EXAMPLE, Study
+from tests.released.recording import assert_as_recorded
 from tests.running import set_settings
 from warehouse.typed_tables import typed_table
 
@@ -37,6 +38,8 @@ def test_the_example_fills_every_table_and_keeps_each_contract():
     for contract, frame in tables.items():
         assert typed_table(contract, frame).num_rows > 0, contract.name
         assert not (contract.key and frame.duplicated(list(contract.key)).any()), contract.name
+    typed = {contract.name: typed_table(contract, frame).to_pandas() for contract, frame in tables.items()}
+    assert_as_recorded("studies", typed)
     for result in results:
         assert all((result.headlines, result.caveats, result.charts))
         assert all(table.name.startswith(result.name.replace("-", "_")) for table in result.tables)
