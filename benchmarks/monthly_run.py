@@ -10,8 +10,8 @@ import time
 from itertools import pairwise
 
 from benchmarks.timing import timed, workspace_folder
-from flows.local_run import prefect_session
 from flows.progress import stages_shown_by
+from flows.runtime.session import prefect_session
 
 STATIONS, PATTERNS = 20, 3
 

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.timing import timed, workspace_folder
-from flows.local_run import prefect_session
+from flows.runtime.session import prefect_session
 from flows.scaffold.examples import write_example
 
 

@@ -13,9 +13,9 @@ from data_contracts.settings.workspace import Settings
 from flows import artifacts
 from flows.drafting import draft_release, release_files
 from flows.months import Outcome
-from flows.notifications import notify_failure
 from flows.progress import announce
-from flows.scheduling import scheduled_month
+from flows.runtime.alerts import notify_failure
+from flows.runtime.scheduling import scheduled_month
 from tasks import workspace as workspace_steps
 from tasks.prefect_step import io_step
 from tasks.workspace import Workspace

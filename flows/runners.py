@@ -8,7 +8,7 @@ from prefect import Task
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from data_contracts.settings.workspace import Settings
-from flows.cluster import connected
+from flows.runtime.cluster import connected
 from tasks.prefect_step import Executor, steps_executed_by
 
 Value = TypeVar("Value")

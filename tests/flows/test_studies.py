@@ -5,7 +5,7 @@ import json
 import pytest
 
 from data_contracts.errors import InputError
-from flows.study_alone import study_text
+from flows.cli.study_text import study_text
 from tests.railbalance.studies.example import EXAMPLE
 from tests.running import published, railbalance, set_settings
 

@@ -8,7 +8,7 @@ import pytest
 
 from data_contracts.errors import InputError
 from data_contracts.results.keys import KEY_NAMES
-from flows.commands.export import export
+from flows.cli.export import export
 from tests.results.awkward import RED, RENAMED
 from tests.running import published, railbalance
 from warehouse import workbook

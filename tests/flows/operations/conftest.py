@@ -11,7 +11,7 @@ from prefect import get_client
 
 from flows import cli
 from flows.monthly import monthly
-from flows.notifications import VARIABLE
+from flows.runtime.alerts import VARIABLE
 from tests.flows.operations.tiny import write_tiny
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from data_contracts.errors import InputError
-from flows import cluster
 from flows.monthly import monthly
+from flows.runtime import cluster
 from tasks.remote import call_with_same_code, code_identity
 from tests.flows.operations.processes import eventually, free_port, is_listening, running
 from tests.flows.operations.tiny import manifest_of, write_tiny

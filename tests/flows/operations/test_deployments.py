@@ -15,8 +15,8 @@ from prefect.client.schemas.actions import WorkPoolCreate
 from prefect.states import Scheduled
 from prefect.workers.process import ProcessWorker
 
-from flows.local_server import local_server
-from flows.scheduling import scheduled_month
+from flows.runtime.scheduling import scheduled_month
+from flows.runtime.server import local_server
 from tasks.telemetry import SWITCHED_OFF
 from tests.flows.operations.processes import PATIENCE_S, eventually, is_listening, running
 from tests.flows.operations.records import artifacts_of

@@ -14,8 +14,8 @@ from prefect.client.schemas.actions import ArtifactCreate
 from data_contracts.errors import InputError, Problem
 from data_contracts.settings.loading import load_settings
 from flows.markdown import MOST_ROWS, artifact_key, section
-from flows.notifications import VARIABLE, post, webhook_of
-from flows.scheduling import month_ended_by
+from flows.runtime.alerts import VARIABLE, post, webhook_of
+from flows.runtime.scheduling import month_ended_by
 from tasks.prefect_step import may_pass
 from tests.flows.operations.processes import free_port
 from tests.running import set_settings

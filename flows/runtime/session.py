@@ -11,9 +11,9 @@ from uuid import UUID
 from rich.status import Status
 from rich.text import Text
 
-from flows.commands.common import console
-from flows.local_server import HOST, local_server
+from flows.cli.common import console
 from flows.progress import stages_shown_by
+from flows.runtime.server import HOST, local_server
 
 if TYPE_CHECKING:
     from prefect.client.orchestration import SyncPrefectClient

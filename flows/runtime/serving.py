@@ -16,9 +16,9 @@ from prefect.types.entrypoint import EntrypointType
 
 from data_contracts.settings.workspace import Settings
 from flows.backfill import backfill
-from flows.local_run import reporting_to
-from flows.local_server import LocalServer, local_server
 from flows.monthly import monthly
+from flows.runtime.server import LocalServer, local_server
+from flows.runtime.session import reporting_to
 from warehouse.storage.inbox_mirror import PRIVATE_FOLDER
 
 WATCH_S = 0.2

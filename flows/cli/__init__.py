@@ -1,4 +1,7 @@
-"""The `railbalance` command. Exit 0 is success, 2 is bad input or settings, and 1 is anything else."""
+"""The `railbalance` command. Exit 0 is success, 2 is bad input or settings, and 1 is anything else.
+
+Each command imports its libraries when it runs, so that `--help` is quick.
+"""
 
 import sys
 from typing import Annotated
@@ -6,8 +9,8 @@ from typing import Annotated
 import typer
 
 from data_contracts.errors import InputError
-from flows.commands import backfill, check, export, init, releases, run, serve, study, what_if
-from flows.commands.common import console
+from flows.cli import check, export, init, releases, run, study, what_if
+from flows.cli.common import console
 from railbalance import __version__
 
 app = typer.Typer(
@@ -24,8 +27,8 @@ COMMANDS = (
     what_if.what_if,
     study.study,
     export.export,
-    backfill.backfill,
-    serve.serve,
+    run.backfill,
+    run.serve,
     releases.releases,
     releases.diff,
     releases.rollback,

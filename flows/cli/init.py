@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from data_contracts.errors import InputError, Problem
-from flows.commands.common import Folder, console
+from flows.cli.common import Folder, console
 from flows.scaffold.examples import example_names, write_example
 
 

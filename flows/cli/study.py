@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flows.commands.common import Month, console
+from flows.cli.common import Month, console
 
 
 def study(
@@ -22,6 +22,6 @@ def study(
     month: Month = None,
 ) -> None:
     """Answer one asset or safety study. It starts no server and publishes nothing."""
-    from flows.study_alone import study_text
+    from flows.cli.study_text import study_text
 
     console().print(study_text(name, path, month, as_json))

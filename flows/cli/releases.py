@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.commands.common import Folder, console
+from flows.cli.common import Folder, console
 
 if TYPE_CHECKING:
     from warehouse.releases.store import Releases
@@ -18,7 +18,7 @@ def releases(
     verify: Annotated[bool, typer.Option("--verify", help="Check every file against its manifest.")] = False,
 ) -> None:
     """List the releases, and which of each month's is live."""
-    from flows.release_text import listing
+    from flows.cli.release_text import listing
     from warehouse.releases.formats import DamageError
 
     lines, problems = listing(_releases_of(folder), verify)
@@ -35,7 +35,7 @@ def diff(
     ],
 ) -> None:
     """Show the plans, inputs and settings that differ between two releases."""
-    from flows.release_text import difference
+    from flows.cli.release_text import difference
 
     found = _releases_of(folder)
     console().print("\n".join(difference(found.named(before), found.named(after))))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from data_contracts.errors import InputError, Problem
-from flows.commands.common import Folder, console
+from flows.cli.common import Folder, console
 
 if TYPE_CHECKING:
     from warehouse.releases.store import Release, Releases

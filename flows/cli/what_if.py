@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from flows.commands.common import Folder, Month, console
+from flows.cli.common import Folder, Month, console
 
 SET_HELP = (
     "A setting (per_train_km=40, fleet=30), STATION.dwell_s=45, CAUSE.rate_factor=0.5, "
