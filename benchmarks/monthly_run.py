@@ -10,8 +10,8 @@ import time
 from itertools import pairwise
 
 from benchmarks.timing import timed, workspace_folder
-from flows.progress import stages_shown_by
 from flows.runtime.session import prefect_session
+from tasks.progress import stages_shown_by
 
 STATIONS, PATTERNS = 20, 3
 

@@ -10,8 +10,8 @@ from data_contracts.settings.loading import load_settings
 from flows.markdown import artifact_key, section
 from flows.monthly import monthly
 from flows.months import BadMonthsError, Outcome, cause_of, months_to_fill
-from flows.progress import announce
 from flows.runtime.alerts import notify_failure
+from tasks.progress import announce
 
 
 @flow(

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from data_contracts.checked_inbox import CheckedInbox
 from data_contracts.studies.results import StudyResult
 from flows.planning import plan_lines
-from flows.progress import announce
-from flows.runners import compute_for
+from flows.runtime.compute import compute_for
 from flows.studies import studies
 from railbalance.studies.registry import release_tables
 from tasks import checks, drafting, feed, report
-from tasks.prefect_step import step
+from tasks.progress import announce
+from tasks.step import step
 from tasks.workspace import Workspace
 from warehouse.releases.manifest import Provenance
 from warehouse.releases.publishing import Draft

@@ -13,11 +13,11 @@ from data_contracts.settings.workspace import Settings
 from flows import artifacts
 from flows.drafting import draft_release, release_files
 from flows.months import Outcome
-from flows.progress import announce
 from flows.runtime.alerts import notify_failure
 from flows.runtime.scheduling import scheduled_month
 from tasks import workspace as workspace_steps
-from tasks.prefect_step import io_step
+from tasks.progress import announce
+from tasks.step import io_step
 from tasks.workspace import Workspace
 from warehouse.lock import workspace_lock
 from warehouse.releases import current, publishing

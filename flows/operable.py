@@ -4,12 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from prefect import unmapped
 
 from data_contracts.calendar import days_in_year
 from data_contracts.settings.workspace import Settings
-from flows.progress import announce
-from flows.runners import Compute
 from railbalance.arrays import Floats
 from railbalance.line_model import LineModel
 from railbalance.operable.day import Day
@@ -17,6 +14,8 @@ from railbalance.operable.recommended import Recommended
 from railbalance.plan.period import Period
 from tasks import operable
 from tasks.drafting import Results
+from tasks.progress import announce
+from tasks.step import Compute, Shared
 
 
 def days_to_plan(compute: Compute, models: Sequence[LineModel]) -> list[Day]:
@@ -43,7 +42,7 @@ def plan_days(
         day=list(days),
         optimal=[np.array([optimal[period] for period in day.periods]) for day in days],
         days_in_year=[year[day.day_type] for day in days],
-        settings=unmapped(settings),
+        settings=Shared(settings),
     )
     for each in planned:
         results.add(each.tables, each.findings)

@@ -1,19 +1,17 @@
 """The part of the monthly flow that turns a checked inbox into plans."""
 
 import pandas as pd
-from prefect import unmapped
 
 from data_contracts.checked_inbox import CheckedInbox
 from flows.operable import days_to_plan, plan_days
-from flows.progress import announce
-from flows.runners import Compute
 from flows.trust import assess
 from railbalance import line_model
 from railbalance.line_model import LineModel
 from railbalance.plan.sensitivity import periods_to_vary
 from tasks import planning
 from tasks.drafting import Results
-from tasks.prefect_step import step
+from tasks.progress import announce
+from tasks.step import Compute, Shared, step
 from tasks.workspace import Workspace
 
 compute_capacity = step(line_model.capacity_of, "capacity of {inputs.line.name}")
@@ -34,7 +32,7 @@ def plan_lines(compute: Compute, workspace: Workspace, inbox: CheckedInbox, resu
     announce(f"Optimising {len(periods)} periods")
     results.add(dict.fromkeys(planning.PLAN_TABLES, pd.DataFrame()))
     optimal = {}
-    planned = compute.map(optimise_period, period=periods, settings=unmapped(settings))
+    planned = compute.map(optimise_period, period=periods, settings=Shared(settings))
     for period, each in zip(periods, planned, strict=True):
         results.add(each.tables)
         optimal[period] = each.plans["optimal"]
@@ -44,7 +42,7 @@ def plan_lines(compute: Compute, workspace: Workspace, inbox: CheckedInbox, resu
 
     if varied := periods_to_vary(periods, settings.sensitivity):
         announce("Varying the prices")
-        for tables in compute.map(vary_prices, period=varied, settings=unmapped(settings)):
+        for tables in compute.map(vary_prices, period=varied, settings=Shared(settings)):
             results.add(tables)
 
 

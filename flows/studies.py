@@ -9,7 +9,7 @@ from prefect import flow
 
 from data_contracts.settings.workspace import Settings
 from data_contracts.studies.results import StudyResult
-from tasks.prefect_step import step
+from tasks.step import step
 from tasks.studies import Step, answer_study, in_order, incident_log
 
 

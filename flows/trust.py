@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 
 import pandas as pd
-from prefect import unmapped
 
 from data_contracts.checked_inbox import CheckedInbox
 from data_contracts.results.plans import BALANCE_CURVE
 from data_contracts.results.trust import TRUST_TABLES
-from flows.progress import announce
-from flows.runners import Compute
 from railbalance.line_model import LineModel
 from tasks import trust
 from tasks.drafting import Results
-from tasks.prefect_step import step
+from tasks.progress import announce
+from tasks.step import Compute, Shared, step
 from tasks.workspace import Workspace
 
 assess_plan = step(trust.assess_plan, "saving and causes of {model.name}")
@@ -47,14 +45,14 @@ def assess(
         ],
         daily_ridership=by_line(inbox.daily_ridership),
         balance_curve=by_line(results.frame(BALANCE_CURVE)),
-        cause_names=unmapped(workspace.cause_names),
+        cause_names=Shared(workspace.cause_names),
     )
     if logged := [model for model in models if model.reliability.locations is not None]:
         assessed += compute.map(
             backtest_rates,
             inputs=[model.inputs for model in logged],
             incidents=[trust.whole_log(inbox, model.name) for model in logged],
-            logged_months=unmapped(list(inbox.logged_months or inbox.window_months)),
+            logged_months=Shared(list(inbox.logged_months or inbox.window_months)),
         )
     for each in assessed:
         results.add(each.tables, each.findings)

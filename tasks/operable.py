@@ -6,7 +6,7 @@ from railbalance.line_model import LineModel
 from railbalance.operable import whole_day
 from railbalance.operable.day import Day, days_of
 from railbalance.operable.feasibility import operable_problems
-from tasks.prefect_step import step
+from tasks.step import step
 
 DAY_TABLES = (DAY_PLAN, FLEET_BY_HOUR, FLEET_FRONTIER)
 

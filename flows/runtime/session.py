@@ -12,8 +12,8 @@ from rich.status import Status
 from rich.text import Text
 
 from flows.cli.common import console
-from flows.progress import stages_shown_by
 from flows.runtime.server import HOST, local_server
+from tasks.progress import stages_shown_by
 
 if TYPE_CHECKING:
     from prefect.client.orchestration import SyncPrefectClient
@@ -34,7 +34,7 @@ def prefect_session() -> Iterator[None]:
         from prefect import get_client
         from prefect.settings import get_current_settings
 
-        from tasks.prefect_step import started_steps
+        from tasks.step import started_steps
 
         with ExitStack() as stack:
             settings = get_current_settings()

@@ -16,7 +16,7 @@ from data_contracts.settings.loading import load_settings
 from flows.markdown import MOST_ROWS, artifact_key, section
 from flows.runtime.alerts import VARIABLE, post, webhook_of
 from flows.runtime.scheduling import month_ended_by
-from tasks.prefect_step import may_pass
+from tasks.step import may_pass
 from tests.flows.operations.processes import free_port
 from tests.running import set_settings
 

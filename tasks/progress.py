@@ -4,13 +4,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from tasks.step import in_flow
+
 _show: ContextVar[Callable[[str], None] | None] = ContextVar("show", default=None)
 
 
 def announce(stage: str) -> None:
-    from prefect.logging import get_run_logger
+    """Say that a stage begins. Outside a flow, and with nothing to show it, this does nothing."""
+    if in_flow():
+        from prefect.logging import get_run_logger
 
-    get_run_logger().info("%s", stage)
+        get_run_logger().info("%s", stage)
     if show := _show.get():
         show(stage)
 
