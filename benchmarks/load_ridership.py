@@ -84,7 +84,7 @@ def measure(kind: str, folder: Path) -> dict[str, float]:
     """Runs in a process of its own, so that the peak of memory is its own."""
     sys.path.insert(0, str(ROOT))
     from data_contracts.settings.loading import load_settings
-    from tasks.intake import read_inbox
+    from tasks.ingest import read_inbox
     from warehouse.line_files import read_lines
 
     (folder / "warehouse.duckdb").unlink(missing_ok=True)

@@ -15,7 +15,7 @@ from benchmarks.workspaces import write_generated_lines
 from data_contracts.results.operable import DAY_PLAN
 from railbalance.operable.day import days_of
 from railbalance.operable.whole_day import plan_day
-from tasks.planning import optimise_period
+from tasks.optimise import optimise_period
 from tests.running import line_models
 
 STARTING_WEIGHTS = {"waiting_weight": 2, "delay_weight": 3, "crowding_weight": 1.7}

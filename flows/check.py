@@ -14,9 +14,9 @@ from flows.summary.data import accounting_lines, warning_lines
 from railbalance.line_model import inputs_by_line, model_findings, model_line
 from railbalance.operable.feasibility import operable_problems
 from railbalance.quality import data_quality_table
-from tasks.checks import check_inputs, input_tables
+from tasks.ingest import Workspace, load_inbox, read_workspace
 from tasks.studies import run_studies
-from tasks.workspace import Workspace, load_inbox, read_workspace
+from tasks.validate import check_inputs, input_tables
 from warehouse.lock import workspace_lock
 from warehouse.typed_tables import content_hash, typed_table
 

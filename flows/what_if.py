@@ -20,7 +20,7 @@ from railbalance.trust.what_if.changes import (
 from railbalance.trust.what_if.keys import BESIDE_THE_PLAN, Key
 from railbalance.trust.what_if.outcome import Outcome, outcome_of
 from railbalance.trust.what_if.wording import comparison_lines
-from tasks.workspace import Workspace, load_inbox, read_workspace
+from tasks.ingest import Workspace, load_inbox, read_workspace
 from warehouse.lock import workspace_lock
 
 # Keys that only the planning reads. Any other may change what the inbox's rows mean.

@@ -1,4 +1,4 @@
-"""The steps of a run: read tables, call a model, hand back tables."""
+"""Every Prefect task, in a file for each stage: ingest, validate, model, optimise, assess and publish."""
 
 from tasks.telemetry import switch_off_telemetry
 

@@ -9,7 +9,7 @@ import yaml
 
 from data_contracts.settings.loading import load_settings
 from railbalance.line_model import inputs_by_line, model_line
-from tasks.workspace import load_inbox, read_workspace
+from tasks.ingest import load_inbox, read_workspace
 
 COMMAND = Path(sys.executable).with_name("railbalance")
 

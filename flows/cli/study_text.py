@@ -35,7 +35,7 @@ def _incident_log(folder: Path, settings: Settings, month: str | None) -> Incide
     if not settings.lines:
         return None
     # Imported here, because only a study of the inbox needs the warehouse.
-    from tasks.workspace import load_inbox, read_workspace
+    from tasks.ingest import load_inbox, read_workspace
     from warehouse.lock import workspace_lock
 
     workspace = read_workspace(folder, settings)

@@ -12,9 +12,9 @@ from data_contracts.settings.loading import load_settings
 from railbalance.report.inputs import ReleaseTables, ReportInputs
 from railbalance.report.page import report_html
 from railbalance.studies.registry import failed_study
-from tasks.report import render_report
+from tasks.ingest import read_workspace
+from tasks.publish import render_report
 from tasks.studies import run_studies
-from tasks.workspace import read_workspace
 from tests.running import set_settings
 from warehouse.releases.publishing import Draft
 from warehouse.releases.store import Releases

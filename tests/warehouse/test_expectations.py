@@ -3,7 +3,7 @@ import pyarrow as pa
 import pytest
 
 from data_contracts.tables import Column, Table
-from tasks.checks import check_results
+from tasks.validate import check_results
 from warehouse.expectations import failures, validate
 from warehouse.typed_tables import content_hash, typed_table
 

@@ -8,7 +8,7 @@ from data_contracts.settings.loading import load_settings
 from railbalance.line_model import inputs_by_line
 from railbalance.operable.recommended import Recommended
 from railbalance.trust.year import planned_year
-from tasks.workspace import load_inbox, read_workspace
+from tasks.ingest import load_inbox, read_workspace
 
 
 def loaded(folder):

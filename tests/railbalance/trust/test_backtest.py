@@ -5,7 +5,7 @@ from scipy import stats
 
 from data_contracts.calendar import days_of, months_between
 from railbalance.trust.backtest import backtest, backtest_findings, backtest_scores, daily_log
-from tasks.trust import backtest_rates, whole_log
+from tasks.assess import backtest_rates, whole_log
 from tests.conftest import WORKED_LINE
 
 EVEN = {"weekday": 100.0, "saturday": 100.0, "sunday": 100.0}

@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from data_contracts.settings.loading import load_settings
-from tasks.workspace import read_workspace
+from tasks.ingest import read_workspace
 from tests.tasks.intake.workspaces import LOG, OD, demand, read, reasons, warnings
 
 

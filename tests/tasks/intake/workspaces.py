@@ -8,7 +8,7 @@ import yaml
 from data_contracts.calendar import DAY_TYPES
 from data_contracts.errors import InputError
 from data_contracts.settings.loading import load_settings
-from tasks.intake import read_inbox
+from tasks.ingest import read_inbox
 from warehouse.line_files import read_lines
 
 STATIONS = ["Ash", "Birch", "Cedar", "Elm-Park"]

@@ -1,4 +1,4 @@
-"""Checking the tables that go into the models, and those that come out."""
+"""The validate stage: checks on the tables that go into the models, and on those that come out."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,12 +6,17 @@ from dataclasses import replace
 import pandas as pd
 import pyarrow as pa
 
-from data_contracts.checked_inbox import DEMAND, INCIDENTS, CheckedInbox
+from data_contracts.checked_inbox import DEMAND, INCIDENTS, UNKNOWN_NAMES, UNREADABLE_ROWS, CheckedInbox
 from data_contracts.errors import Problem, refuse
 from data_contracts.line_tables import LineTables
+from data_contracts.results.quality import DATA_QUALITY
 from data_contracts.tables import Table
+from railbalance.quality import data_quality_table
+from tasks.results import Results
+from tasks.step import step
 from warehouse.expectations import failures, validate
 from warehouse.line_files import all_lines_tables
+from warehouse.typed_tables import typed_table
 
 
 def input_tables(lines: Mapping[str, LineTables], inbox: CheckedInbox) -> dict[Table, pd.DataFrame]:
@@ -48,3 +53,22 @@ def check_results(tables: Mapping[Table, pa.Table]) -> pd.DataFrame:
 
 def _blanks_allowed(contract: Table) -> Table:
     return replace(contract, columns=tuple(column.or_blank() for column in contract.columns))
+
+
+def checked_tables(results: Results, inbox: CheckedInbox | None) -> dict[Table, pa.Table]:
+    """Every table of the release, typed and checked. The inbox's own were checked on the way in."""
+    computed = {contract: typed_table(contract, results.frame(contract)) for contract in results.parts}
+    quality = data_quality_table(inbox, [*results.input_checks, check_results(computed)], results.findings)
+    frames = {DATA_QUALITY: quality}
+    if inbox is not None:
+        frames |= {
+            DEMAND: inbox.demand,
+            INCIDENTS: inbox.incidents,
+            UNREADABLE_ROWS: inbox.unreadable_rows,
+            UNKNOWN_NAMES: inbox.unknown_names,
+        }
+    return computed | {contract: typed_table(contract, frame) for contract, frame in frames.items()}
+
+
+validate_inputs = step(check_inputs, "check the inputs")
+validate_results = step(checked_tables, "check the results")

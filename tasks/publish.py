@@ -1,25 +1,35 @@
-"""What a release holds for people and for dashboards: the dimension tables and the report."""
+"""The publish stage: a release's dimension tables, report and feed, and the steps that store it."""
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 import pandas as pd
 
 from data_contracts.checked_inbox import CheckedInbox
 from data_contracts.results.dimensions import DIM_PERIOD, DIM_RELEASE
 from data_contracts.results.operable import DAY_PLAN
-from data_contracts.results.plans import PLAN_COSTS
+from data_contracts.results.plans import PLAN_COSTS, SERVICE_PLAN
 from data_contracts.studies.results import StudyResult
 from data_contracts.tables import Table
 from railbalance import star
+from railbalance.gtfs.export import plan_feed
 from railbalance.report.changes import COMPARED_TABLES
 from railbalance.report.inputs import ReleaseTables, ReportInputs
 from railbalance.report.page import report_html
-from tasks.drafting import Results
-from tasks.workspace import Workspace
+from tasks.ingest import Workspace
+from tasks.results import Results
+from tasks.step import io_step, step
+from warehouse.releases.current import mend_current
 from warehouse.releases.formats import DamageError
-from warehouse.releases.publishing import Draft
+from warehouse.releases.publishing import Draft, publish
+from warehouse.releases.standing import standing_of
 from warehouse.releases.store import Releases
+
+
+@dataclass(frozen=True, eq=False)
+class DraftWithStudies(Draft):
+    studies: tuple[StudyResult, ...] = ()
 
 
 def dimension_tables(
@@ -55,3 +65,27 @@ def _last_release(releases: Releases, month: str) -> ReleaseTables | None:
                 frames = {name: last.table(name) for name in names}
                 return ReleaseTables(earlier, history.live, last.manifest.settings, frames)
     return None
+
+
+def recommended_feed(workspace: Workspace, draft: Draft) -> bytes | None:
+    """None unless a planned line's stations have coordinates."""
+    if DAY_PLAN not in draft.tables:
+        return None
+    days, plans = (draft.tables[contract].to_pandas() for contract in (DAY_PLAN, SERVICE_PLAN))
+    plan = plans.merge(days.loc[days["recommended"], list(DAY_PLAN.key)])
+    return plan_feed(workspace.lines, plan, workspace.settings, draft.month)
+
+
+find_releases = io_step(standing_of, "check the releases of {month}")
+write_report = step(render_report, "write the report")
+write_feed = step(recommended_feed, "write the GTFS feed")
+write_release = io_step(publish, "publish {draft.month}")
+update_current = io_step(mend_current, "update results/current")
+
+
+def release_files(workspace: Workspace, draft: DraftWithStudies) -> dict[str, bytes]:
+    """The release's files beside its tables."""
+    files = {"report.html": write_report(workspace, draft, draft.studies)}
+    if gtfs := write_feed(workspace, draft):
+        files["gtfs.zip"] = gtfs
+    return files

@@ -1,12 +1,16 @@
-"""Reading the inbox: raw files in, one month's checked tables out."""
+"""The ingest stage: a workspace's lines and raw files in, one month's checked tables out."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from data_contracts.calendar import checked_month
-from data_contracts.checked_inbox import CheckedInbox, PreviousRelease, Tally
+from data_contracts.calendar import checked_month, month_of
+from data_contracts.checked_inbox import DEMAND, CheckedInbox, PreviousRelease, Tally
 from data_contracts.errors import Finding, InputError, Problem, refuse
 from data_contracts.line_tables import GIVEN_INCIDENT_CLASSES, LineTables
 from data_contracts.settings.workspace import Settings
@@ -17,18 +21,66 @@ from railbalance.ridership.demand import demand_of
 from railbalance.ridership.network import Network
 from railbalance.ridership.shared_track import shared_trains
 from railbalance.ridership.unknown_stations import unknown_in
+from tasks.step import io_step
+from warehouse.cause_codes import read_cause_names
 from warehouse.intake.accounting import row_accounting
 from warehouse.intake.coverage import Window, covered_months, window_of
 from warehouse.intake.file_checks import check_files
 from warehouse.intake.incidents import sort_log
-from warehouse.intake.loading.inbox import INBOX, inbox_folder, load_inbox
+from warehouse.intake.loading.inbox import INBOX, inbox_folder, misplaced_files
+from warehouse.intake.loading.inbox import load_inbox as load_files
 from warehouse.intake.loading.sheet_kind import Context
 from warehouse.intake.log_checks import log_findings
 from warehouse.intake.places import Gazetteer
 from warehouse.intake.queries import frame_of
 from warehouse.intake.ridership import latest_month, locator, month_counts
 from warehouse.intake.unknown_names import refuse_unknown_stations, unknown_names
+from warehouse.line_files import read_lines
+from warehouse.releases.provenance import provenance_of
+from warehouse.releases.store import Releases
+from warehouse.storage.inbox_mirror import fetch_inbox, intake_folder
 from warehouse.store import Connection, with_warehouse
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    folder: Path
+    settings: Settings
+    lines: dict[str, LineTables]
+    cause_names: dict[str, str]
+    """By folded code."""
+    findings: tuple[Finding, ...]
+
+    @property
+    def releases(self) -> Releases:
+        return Releases(self.folder, self.settings)
+
+
+def read_workspace(folder: Path, settings: Settings) -> Workspace:
+    cause_names, findings = read_cause_names(folder, settings.cause_codes)
+    misplaced = misplaced_files(folder, [settings.cause_codes.file] if settings.cause_codes else [])
+    return Workspace(folder, settings, read_lines(folder, settings), cause_names, (*findings, *misplaced))
+
+
+def load_inbox(workspace: Workspace, month: str | None) -> CheckedInbox:
+    """The checked inbox, compared with the last earlier month's release. The caller holds the lock."""
+    fetch_inbox(workspace.folder, workspace.settings)
+    return load_fetched_inbox(workspace, month)
+
+
+def load_fetched_inbox(workspace: Workspace, month: str | None) -> CheckedInbox:
+    if not workspace.lines:
+        return no_inbox(workspace.settings, month)
+    folder = intake_folder(workspace.folder, workspace.settings)
+    return read_inbox(folder, workspace.settings, workspace.lines, month, partial(_release_before, workspace))
+
+
+def _release_before(workspace: Workspace, month: str) -> PreviousRelease | None:
+    release = workspace.releases.before(month)
+    if release is None or DEMAND.name not in release.manifest.tables:
+        return None
+    return PreviousRelease(release.manifest.month, release.table(DEMAND.name))
+
 
 Previous = PreviousRelease | Callable[[str], PreviousRelease | None] | None
 """The release to compare with, or a function that finds it once the month is known."""
@@ -46,7 +98,7 @@ def read_inbox(
     network = Network(lines, settings.inputs)
 
     def work(connection: Connection) -> CheckedInbox:
-        loaded = load_inbox(connection, inbox_folder(workspace), settings.inputs, _context(settings, network))
+        loaded = load_files(connection, inbox_folder(workspace), settings.inputs, _context(settings, network))
         return _checked(connection, settings, network, month, previous, tuple(loaded))
 
     return with_warehouse(workspace, work)
@@ -133,3 +185,26 @@ def _last_logged_month(entries: pd.DataFrame, settings: Settings) -> str:
         return months[-1]
     what = "No row of the inbox has a date, so nothing says which month this is."
     raise InputError(Problem(what, "Give --month YYYY-MM, or add the missing rows.", f"{INBOX}/"))
+
+
+def no_inbox(settings: Settings, month: str | None) -> CheckedInbox:
+    """Return the empty inbox of a workspace of studies alone. Its month is the present one by default."""
+    nothing = pd.DataFrame()
+    return CheckedInbox(
+        month=month_of(datetime.now(ZoneInfo(settings.timezone))) if month is None else checked_month(month),
+        window_months=(),
+        incidents=nothing,
+        demand=nothing,
+        shared_trains=nothing,
+        row_accounting=nothing,
+        rows_read={},
+        unreadable_rows=nothing,
+        findings=(),
+        files_loaded=(),
+    )
+
+
+mirror_inbox = io_step(fetch_inbox, "fetch the inbox")
+hash_inputs = io_step(provenance_of, "hash the inputs")
+open_workspace = io_step(read_workspace, "read the lines")
+ingest_inbox = io_step(load_fetched_inbox, "load the inbox")
