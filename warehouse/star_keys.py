@@ -2,8 +2,7 @@
 
 import pyarrow as pa
 
-from data_contracts.results.keys import Key, as_published, key_value, keys_of, own_key
-from data_contracts.results.stamp import STAMP
+from data_contracts.results.keys import STAMP, Key, as_published, key_value, keys_of, own_key
 from data_contracts.tables import Table
 from warehouse.typed_tables import schema_of
 

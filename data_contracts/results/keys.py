@@ -1,4 +1,4 @@
-"""The columns that join a table to the dimensions: one for each join, made from the table's own columns."""
+"""The columns that publishing adds to a table: the stamp, and a key for each join to a dimension."""
 
 import hashlib
 import json
@@ -6,8 +6,18 @@ from dataclasses import dataclass, replace
 
 from data_contracts import columns as shared
 from data_contracts.results import dimensions
-from data_contracts.results.stamp import stamped
 from data_contracts.tables import Column, Table
+
+STAMP = (
+    Column("month", "string", "The month that the release is for, as YYYY-MM."),
+    Column("release", "string", "The release of that month, such as v001."),
+    Column("synthetic", "bool", "Some of the workspace's inputs are made up."),
+)
+
+
+def stamped(contract: Table) -> Table:
+    key = ("month", "release", *contract.key) if contract.key else ()
+    return replace(contract, columns=(*STAMP, *contract.columns), key=key)
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ from pathlib import Path
 from jinja2 import Template
 
 from data_contracts.results.catalogue import GROUPS
-from data_contracts.results.keys import keys_of
-from data_contracts.results.stamp import STAMP
+from data_contracts.results.keys import STAMP, keys_of
 from docs.generate.markdown import table, write_page
 
 

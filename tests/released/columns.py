@@ -5,7 +5,7 @@ import pkgutil
 
 import data_contracts
 from data_contracts.results.catalogue import CATALOGUE
-from data_contracts.results.stamp import stamped
+from data_contracts.results.keys import stamped
 from data_contracts.tables import Table
 
 # These declare tables that pass between steps, and that no user writes.
