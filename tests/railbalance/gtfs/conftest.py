@@ -1,6 +1,6 @@
 import pytest
 
-from railbalance.gtfs.network import read_network
+from railbalance.gtfs.railway import read_railway
 from tests.railbalance.gtfs.feeds import SmallFeed
 
 
@@ -14,8 +14,8 @@ def read(tmp_path):
     """Gives a feed's only line, and all the notes as one text."""
 
     def only_line(feed, *route_ids):
-        network = read_network(feed.write(tmp_path), route_ids)
-        (line,) = network.lines
-        return line, "\n".join(network.notes)
+        railway = read_railway(feed.write(tmp_path), route_ids)
+        (line,) = railway.lines
+        return line, "\n".join(railway.notes)
 
     return only_line

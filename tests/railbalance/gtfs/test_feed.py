@@ -3,7 +3,7 @@ import random
 import pytest
 
 from data_contracts.errors import InputError
-from railbalance.gtfs.network import read_network
+from railbalance.gtfs.railway import read_railway
 from tests.railbalance.gtfs.feeds import write_zip
 
 
@@ -19,7 +19,7 @@ def feed(feed):
 
 def problem_with(path, *route_ids):
     with pytest.raises(InputError) as raised:
-        read_network(path, route_ids)
+        read_railway(path, route_ids)
     (problem,) = raised.value.problems
     assert problem.mend
     return problem
@@ -106,12 +106,12 @@ def test_a_feed_over_the_limit_is_refused_unread(feed, tmp_path, monkeypatch):
 
 def test_a_damaged_zip_is_refused_or_read_right(feed, tmp_path):
     path = feed.write(tmp_path)
-    whole, (expected,) = path.read_bytes(), read_network(path).lines
+    whole, (expected,) = path.read_bytes(), read_railway(path).lines
     refused = 0
     for place in random.Random(1).sample(range(len(whole) // 2), 12):
         path.write_bytes(whole[:place] + bytes([whole[place] ^ 0xFF]) + whole[place + 1 :])
         try:
-            assert read_network(path).lines[0].timetable.equals(expected.timetable)
+            assert read_railway(path).lines[0].timetable.equals(expected.timetable)
         except InputError:
             refused += 1
     assert refused

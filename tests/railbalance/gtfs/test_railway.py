@@ -1,6 +1,6 @@
 import pytest
 
-from railbalance.gtfs.network import read_network
+from railbalance.gtfs.railway import read_railway
 from tests.railbalance.gtfs.feeds import counts_of, service, write_zip
 
 
@@ -16,10 +16,10 @@ def test_rail_routes_are_taken_unless_others_are_named(feed, tmp_path):
         .both_ways("FG", 2, route_id="9")
         .write(tmp_path)
     )
-    network = read_network(path)
-    assert (network.name, network.timezone) == ("Test Rail", "Europe/Lisbon")
-    assert [(line.key, line.also_known_as) for line in network.lines] == [("red", ("R",)), ("green", ("G",))]
-    assert [line.key for line in read_network(path, ["9", "G"]).lines] == ["green", "bus"]
+    railway = read_railway(path)
+    assert (railway.name, railway.timezone) == ("Test Rail", "Europe/Lisbon")
+    assert [(line.key, line.also_known_as) for line in railway.lines] == [("red", ("R",)), ("green", ("G",))]
+    assert [line.key for line in read_railway(path, ["9", "G"]).lines] == ["green", "bus"]
 
 
 @pytest.mark.parametrize("named", [(), ("N",), ("N", "S")])
@@ -40,9 +40,9 @@ def test_a_route_for_each_season_makes_one_line_but_a_branch_of_that_name_does_n
     ]
     feed.both_ways("ABCD", 4, route_id="early", service_id="early")
     feed.both_ways("ABCD", 6, route_id="late", service_id="late").both_ways("ABE", 2, route_id="branch")
-    network = read_network(feed.write(tmp_path))
-    assert [line.timetable["trains_per_hour"].tolist() for line in network.lines] == [[6, 6], [2, 2]]
-    assert "early and late have one name" in " ".join(network.notes)
+    railway = read_railway(feed.write(tmp_path))
+    assert [line.timetable["trains_per_hour"].tolist() for line in railway.lines] == [[6, 6], [2, 2]]
+    assert "early and late have one name" in " ".join(railway.notes)
 
 
 def test_direction_0_runs_down_the_list(feed, read):
@@ -81,7 +81,7 @@ def test_the_feeds_direction_names_are_kept_if_they_differ(feed, read, names, di
 def test_a_feed_saved_another_way_gives_the_same_line(feed, read, tmp_path, variant):
     clean, _ = read(feed.both_ways("ABCD", 4, step=1.1).both_ways("BCD", 2, step=1.1))
     path = write_zip(tmp_path, dict(variant(name, text) for name, text in feed.texts().items()))
-    (line,) = read_network(path).lines
+    (line,) = read_railway(path).lines
     for table in ("stations", "sections", "timetable"):
         assert getattr(line, table).equals(getattr(clean, table))
 
@@ -89,7 +89,7 @@ def test_a_feed_saved_another_way_gives_the_same_line(feed, read, tmp_path, vari
 def test_a_folder_is_a_feed_too(feed, tmp_path):
     for name, text in feed.both_ways("ABC", 4).texts().items():
         (tmp_path / name).write_text(text)
-    assert read_network(tmp_path).lines[0].timetable["trains_per_hour"].tolist() == [4, 4]
+    assert read_railway(tmp_path).lines[0].timetable["trains_per_hour"].tolist() == [4, 4]
 
 
 def test_what_is_left_out_is_counted(feed, read):
