@@ -42,6 +42,10 @@ class LineSettings(Infrastructure):
     """Each service pattern's two end stations."""
     also_known_as: tuple[Name, ...] = ()
     """Other names of the line in the raw files."""
+    route_id: Name | None = None
+    """The line's id in the operator's GTFS feed, which the published feed keeps."""
+    colour: str | None = Field(default=None, pattern=r"^#?[0-9A-Fa-f]{6}$")
+    """The line's colour in the published feed, as six hexadecimal digits in quotes, such as `"C80F2D"`."""
     assignment_only: bool = False
     """The line carries a network's passengers, but gets no plan."""
     train_capacity: Positive | None = None
