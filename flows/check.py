@@ -5,16 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from data_contracts.checked_inbox import CheckedInbox
-from data_contracts.errors import Finding, refuse
+from data_contracts.errors import Finding
 from data_contracts.line_tables import LineTables
 from data_contracts.settings.loading import load_settings
 from data_contracts.studies.results import StudyResult
+from flows import pipeline
 from flows.suggestions import paste_ready
 from flows.summary.data import accounting_lines, warning_lines
-from railbalance.line_model import inputs_by_line, model_findings, model_line
-from railbalance.operable.feasibility import operable_problems
+from railbalance.line_model import inputs_by_line, model_findings
 from railbalance.quality import data_quality_table
 from tasks.ingest import Workspace, load_inbox, read_workspace
+from tasks.step import Compute
 from tasks.studies import run_studies
 from tasks.validate import check_inputs, input_tables
 from warehouse.lock import workspace_lock
@@ -39,8 +40,7 @@ def check_workspace(folder: Path, month: str | None) -> str:
 
 def _line_parts(workspace: Workspace, inbox: CheckedInbox) -> list[list[str]]:
     expectations = check_inputs(workspace.lines, inbox)
-    models = [model_line(inputs) for inputs in inputs_by_line(workspace.lines, workspace.settings, inbox)]
-    refuse([problem for model in models for problem in operable_problems(model)])
+    models = pipeline.model(Compute(), inputs_by_line(workspace.lines, workspace.settings, inbox)).models
     findings: list[Finding] = [*workspace.findings, *inbox.findings]
     for model in models:
         findings += [each for each in model_findings(model) if each.check not in LEFT_TO_THE_RUN]

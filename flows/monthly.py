@@ -13,7 +13,7 @@ from data_contracts.settings.workspace import Settings
 from data_contracts.studies.results import StudyResult
 from flows import artifacts
 from flows.months import Outcome
-from flows.pipeline import plan_lines
+from flows.pipeline import plan_month
 from flows.runtime.alerts import notify_failure
 from flows.runtime.compute import compute_for
 from flows.runtime.scheduling import scheduled_month
@@ -107,7 +107,7 @@ def draft_release(workspace: Workspace, inbox: CheckedInbox, provenance: Provena
     answers = _answer_studies(workspace, of_lines)
     if of_lines:
         with compute_for(settings) as compute:
-            plan_lines(compute, workspace, inbox, results)
+            plan_month(compute, workspace, inbox, results)
     results.add(release_tables(answers), (finding for answer in answers for finding in answer.findings))
     results.add(dimension_tables(workspace, inbox.month, of_lines, results))
     announce("Checking the results")

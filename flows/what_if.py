@@ -6,6 +6,7 @@ from pathlib import Path
 
 from data_contracts.checked_inbox import CheckedInbox
 from data_contracts.settings.loading import load_settings
+from flows import pipeline
 from railbalance.line_model import inputs_by_line, reliability_of
 from railbalance.trust.what_if.altering import Case, altered, described, resolve, with_demand
 from railbalance.trust.what_if.changes import (
@@ -21,6 +22,7 @@ from railbalance.trust.what_if.keys import BESIDE_THE_PLAN, Key
 from railbalance.trust.what_if.outcome import Outcome, outcome_of
 from railbalance.trust.what_if.wording import comparison_lines
 from tasks.ingest import Workspace, load_inbox, read_workspace
+from tasks.step import Compute
 from warehouse.lock import workspace_lock
 
 # Keys that only the planning reads. Any other may change what the inbox's rows mean.
@@ -80,8 +82,18 @@ def what_if(folder: Path, assignments: Sequence[str], month: str | None = None) 
     touched = {*(key[1] for key in changes.settings if key[0] == "lines"), *(each.line for each in named)}
     lines = [line for line in before if everywhere or line in touched] or list(before)
     heading = f"What if, on {inbox.month}{' (synthetic data)' if settings.synthetic else ''}:"
-    outcomes = {line: (outcome_of(before[line]), outcome_of(after[line])) for line in lines}
-    return WhatIf(heading, settings.currency, words, outcomes)
+    old, new = (_outcomes([cases[line] for line in lines]) for cases in (before, after))
+    return WhatIf(heading, settings.currency, words, {line: (old[line], new[line]) for line in lines})
+
+
+def _outcomes(cases: Sequence[Case]) -> dict[str, Outcome]:
+    compute, inputs = Compute(), [case.inputs for case in cases]
+    modelled = pipeline.model(compute, inputs, [case.reliability for case in cases])
+    plans = pipeline.plan(compute, modelled.days, inputs[0].settings, inputs[0].month)
+    return {
+        model.name: outcome_of(model, {key: day for key, day in plans.items() if key[0] == model.name})
+        for model in modelled.models
+    }
 
 
 def _reaches_inbox(key: Key) -> bool:

@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 
-from data_contracts.checked_inbox import CheckedInbox
-from data_contracts.errors import refuse
+from data_contracts.errors import Problem, refuse
 from railbalance import line_model
-from railbalance.line_model import LineModel
+from railbalance.line_model import LineInputs, LineModel
 from railbalance.operable.day import Day, days_of
 from railbalance.operable.feasibility import operable_problems
-from tasks.ingest import Workspace
+from railbalance.reliability.classes import Reliability
 from tasks.progress import announce
 from tasks.step import Compute, step
 
 
-def checked_days(model: LineModel) -> list[Day]:
-    refuse(operable_problems(model))
-    return days_of(model)
+def checked_days(model: LineModel) -> tuple[list[Day], list[Problem]]:
+    """Return the line's days, or else the problems that leave its rules with no plan."""
+    problems = list(operable_problems(model))
+    return ([] if problems else days_of(model)), problems
 
 
 compute_capacity = step(line_model.capacity_of, "capacity of {inputs.line.name}")
@@ -24,14 +24,19 @@ tabulate_delay_risk = step(line_model.model_from, "delay risk of {inputs.line.na
 check_rules = step(checked_days, "check the rules of {model.name}")
 
 
-def model_lines(compute: Compute, workspace: Workspace, inbox: CheckedInbox) -> list[LineModel]:
+def model_lines(
+    compute: Compute, inputs: Sequence[LineInputs], rates: Sequence[Reliability] | None = None
+) -> list[LineModel]:
+    """Model each line. Its incident rates are estimated from the log, unless `rates` gives them."""
     announce("Computing capacity, incident rates and delay risk")
-    inputs = line_model.inputs_by_line(workspace.lines, workspace.settings, inbox)
     capacities = compute.map(compute_capacity, inputs=inputs)
-    rates = compute.map(estimate_rates, inputs=inputs)
+    if rates is None:
+        rates = compute.map(estimate_rates, inputs=inputs)
     return compute.map(tabulate_delay_risk, inputs=inputs, capacity=capacities, reliability=rates)
 
 
 def days_to_plan(compute: Compute, models: Sequence[LineModel]) -> list[Day]:
-    """Raises InputError if a line's rules cannot be right."""
-    return [day for days in compute.map(check_rules, model=list(models)) for day in days]
+    """Return every line's days. Raises InputError with each line whose rules cannot be met."""
+    checked = compute.map(check_rules, model=models)
+    refuse([problem for _, problems in checked for problem in problems])
+    return [day for days, _ in checked for day in days]

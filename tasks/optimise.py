@@ -17,12 +17,12 @@ from data_contracts.tables import Table
 from railbalance.arrays import Floats
 from railbalance.operable import whole_day
 from railbalance.operable.day import Day
-from railbalance.operable.recommended import Recommended
+from railbalance.operable.recommended import Recommended, recommend_day
 from railbalance.plan.balance_curve import balance_curve_rows
 from railbalance.plan.costs import prices_of
 from railbalance.plan.period import Period
 from railbalance.plan.scenarios import plan_scenarios
-from railbalance.plan.sensitivity import sensitivity_tables
+from railbalance.plan.sensitivity import periods_to_vary, sensitivity_tables
 from railbalance.plan.tables import plan_tables
 from tasks.progress import announce
 from tasks.results import Results
@@ -62,6 +62,36 @@ def vary_prices(period: Period, settings: Settings) -> dict[Table, pd.DataFrame]
 optimise_one_period = step(optimise_period, "optimise {period.name}")
 vary_one_period = step(vary_prices, "sensitivity of {period.name}")
 plan_day = step(whole_day.plan_day, "plan the whole day of {day.name}")
+recommend_one_day = step(recommend_day, "recommend a plan for {day.name}")
+
+
+def optimise_periods(
+    compute: Compute, settings: Settings, days: Sequence[Day], results: Results
+) -> dict[Period, Floats]:
+    """Add each period's scenarios to `results`, and return its optimal plan."""
+    periods = [period for day in days for period in day.periods]
+    announce(f"Optimising {len(periods)} periods")
+    results.add(dict.fromkeys(PLAN_TABLES, pd.DataFrame()))
+    planned = compute.map(optimise_one_period, period=periods, settings=Shared(settings))
+    for each in planned:
+        results.add(each.tables)
+    return {period: each.plans["optimal"] for period, each in zip(periods, planned, strict=True)}
+
+
+def vary_periods(compute: Compute, settings: Settings, days: Sequence[Day], results: Results) -> None:
+    """Add the sensitivity tables to `results`."""
+    if varied := periods_to_vary([period for day in days for period in day.periods], settings.sensitivity):
+        announce("Varying the prices")
+        for tables in compute.map(vary_one_period, period=varied, settings=Shared(settings)):
+            results.add(tables)
+
+
+def recommend_days(
+    compute: Compute, settings: Settings, days: Sequence[Day]
+) -> dict[tuple[str, str], Recommended]:
+    """Return what `plan_days` returns, without solving the other scenarios or making their tables."""
+    planned = compute.map(recommend_one_day, day=days, settings=Shared(settings))
+    return {(day.line, day.day_type): each for day, each in zip(days, planned, strict=True)}
 
 
 def plan_days(

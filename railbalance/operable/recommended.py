@@ -37,7 +37,7 @@ class Recommended:
 def recommended_plans(model: LineModel) -> dict[tuple[str, str], Recommended]:
     """By line and day type. A line with no ridership has none. A fleet too small raises InputError."""
     refuse(operable_problems(model))
-    return {(day.line, day.day_type): _recommend(day, model.inputs.settings) for day in days_of(model)}
+    return {(day.line, day.day_type): recommend_day(day, model.inputs.settings) for day in days_of(model)}
 
 
 def preferred_scenarios(settings: Settings) -> Sequence[str]:
@@ -46,7 +46,7 @@ def preferred_scenarios(settings: Settings) -> Sequence[str]:
     return order[order.index(settings.recommended if settings.operable.enabled else "optimal") :]
 
 
-def _recommend(day: Day, settings: Settings) -> Recommended:
+def recommend_day(day: Day, settings: Settings) -> Recommended:
     prices, options = prices_of(settings), settings.operable
     failed: dict[str, Outcome] = {}
     proven = True

@@ -8,14 +8,13 @@ import numpy as np
 
 from data_contracts.errors import Finding
 from railbalance.arrays import Floats
-from railbalance.line_model import capacity_of, model_findings, model_from
+from railbalance.line_model import LineModel, model_findings
 from railbalance.operable.checks import broken_rules
 from railbalance.operable.day import Day, days_of
-from railbalance.operable.recommended import recommended_plans
+from railbalance.operable.recommended import Recommended
 from railbalance.plan.costs import Prices, plan_costs, prices_of
 from railbalance.plan.period import Period
 from railbalance.plan.tables import service_columns
-from railbalance.trust.what_if.altering import Case
 from railbalance.trust.year import PlannedPeriod, planned_year
 
 PeriodKey = tuple[str, int, str]
@@ -57,10 +56,9 @@ class Outcome:
         return " and ".join(dict.fromkeys(self.scenarios.values()))
 
 
-def outcome_of(case: Case) -> Outcome:
-    model = model_from(case.inputs, capacity_of(case.inputs), case.reliability)
-    recommended = recommended_plans(model)
-    year, prices = planned_year(model, recommended), prices_of(case.inputs.settings)
+def outcome_of(model: LineModel, recommended: Mapping[tuple[str, str], Recommended]) -> Outcome:
+    """Sum up one line's recommended plans, which are given by line and day type."""
+    year, prices = planned_year(model, recommended), prices_of(model.inputs.settings)
     today = [replace(each, plan=each.period.today) for each in year]
     services, todays = (
         [service_columns(each.period, each.plan) for each in plans] for plans in (year, today)
