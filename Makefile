@@ -24,8 +24,10 @@ docs: $(READY)
 	$(BIN)/python -m docs.generate.settings
 	$(BIN)/python -m docs.generate.validation
 
+# The azure and gcs extras are large, and no test uses them.
 lock: $(READY)
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 \
+		--extra dask --extra dev --extra postgres --extra s3 --extra sftp \
 		--no-header --no-annotate pyproject.toml --output-file requirements.lock
 
 $(READY): pyproject.toml requirements.lock
