@@ -8,11 +8,10 @@ from data_contracts.errors import Finding, InputError, Problem
 from data_contracts.studies import facility_renewal_tables as contracts
 from data_contracts.studies.facility_renewal import FacilityRenewal
 from data_contracts.studies.results import Answer, Chart, StudyInputs
-from railbalance.studies.facility_renewal.pricing import Priced, price
+from railbalance.studies.facility_renewal.pricing import Priced, plan_tables, price, saving_percent
 from railbalance.studies.facility_renewal.problem import Renewal
 from railbalance.studies.facility_renewal.reading import SETTING, demand_of, problem_of, schedule_of
 from railbalance.studies.facility_renewal.search import Best, NoPlan, best_plan
-from railbalance.studies.facility_renewal.tables import plan_tables, saving_percent
 
 CAVEATS = (
     "The published schedule and costs of this method cannot be reproduced, because most of their inputs were "

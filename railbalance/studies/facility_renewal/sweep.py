@@ -4,16 +4,110 @@ Plans that reach the same fleet are merged. A plan is dropped if its cost and th
 ceiling. If too many remain the least promising are dropped too, and the sweep is no longer complete.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railbalance.arrays import Floats, Ints
-from railbalance.studies.facility_renewal.decisions import Decisions, decisions_of
 from railbalance.studies.facility_renewal.outlook import Outlook, Scope
-from railbalance.studies.facility_renewal.partial_plans import Plans, most_promising_first
-from railbalance.studies.facility_renewal.problem import Renewal, Schedule
-from railbalance.studies.facility_renewal.year_costs import kept_limits, service, type_year, unit_terms
+from railbalance.studies.facility_renewal.pricing import kept_limits, service, type_year, unit_terms
+from railbalance.studies.facility_renewal.problem import Facility, Renewal, Schedule
+
+EQUAL_COST = 1e-12
+Units = NDArray[np.int16]
+
+
+@dataclass(frozen=True, eq=False)
+class Plans:
+    """One plan to a row. The waits and downtimes are of the year being decided."""
+
+    fleets: Units
+    """Every free type's groups, side by side."""
+    bought: Units
+    retired: Units
+    cost: Floats
+    waits_min: Floats
+    downtimes: Floats
+    preference: Ints
+    """Its place among equal costs: fewer purchases, then fewer retirements, in the earliest year."""
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def __getitem__(self, rows: Ints) -> "Plans":
+        return Plans(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    def ranked_through(self, year: int) -> "Plans":
+        """With this year's decisions added to the preference."""
+        bought, retired = self.bought[:, year].sum(axis=1), self.retired[:, year].sum(axis=1)
+        order = (self.preference << 40) + (bought << 20) + retired
+        return replace(self, preference=np.unique(order, return_inverse=True)[1])
+
+    def merged(self, year: int) -> "Plans":
+        """Of the plans with one fleet and the same purchases this year, only the cheapest goes on."""
+        states = np.ascontiguousarray(np.hstack([self.fleets, self.bought[:, year]]))
+        _, groups = np.unique(states.view(f"V{states[0].nbytes}").ravel(), return_inverse=True)
+        return self[np.sort(self.ranked_through(year).cheapest_of_each(groups))]
+
+    def cheapest_of_each(self, groups: Ints) -> Ints:
+        least = np.full(groups.max() + 1, np.inf)
+        np.minimum.at(least, groups, self.cost)
+        order = np.lexsort((self.preference, self.cost > least[groups] * (1 + EQUAL_COST), groups))
+        return order[np.unique(groups[order], return_index=True)[1]]
+
+
+def most_promising_first(estimates: Floats, shapes: Ints) -> Ints:
+    """By estimated cost. The best few of each shape of fleet come early, as an estimate misses dead ends."""
+    order = np.argsort(estimates, kind="stable")
+    by_shape = np.argsort(shapes[order], kind="stable")
+    sorted_shapes = shapes[order][by_shape]
+    place = np.arange(len(order))
+    place_in_shape = place - np.searchsorted(sorted_shapes, sorted_shapes)
+    place[by_shape] = np.minimum(by_shape, (place_in_shape + 0.5) * (place_in_shape == 0).sum())
+    return order[np.argsort(place, kind="stable")]
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """Each decision is one of the ways to retire, and a purchase. `kept` and `gone` are by way and group."""
+
+    kept: Units
+    gone: Units
+    way: Ints
+    fleet: Ints
+    """The row of the fleet that it starts from."""
+    bought: Ints
+    is_all: bool
+
+    def sums(self, by_group: Floats, of_a_new_unit: Floats) -> Floats:
+        """Terms of one unit, added up over the fleet that each decision leaves."""
+        return np.asarray((self.kept @ by_group)[self.way] + np.outer(self.bought, of_a_new_unit))
+
+    def shapes(self, ages: Ints) -> Ints:
+        """Equal for fleets of one size and oldest age that both buy, or both do not."""
+        oldest_age = np.where(self.kept > 0, ages, 0).max(axis=1, initial=0)[self.way]
+        units = self.kept.sum(axis=1)[self.way] + self.bought
+        return np.asarray((units * 256 + oldest_age) * 2 + (self.bought > 0))
+
+
+def decisions_of(facility: Facility, fleets: Units, ages: Ints, fewest_units: int, most: int) -> Decisions:
+    """Those of the first fleets, up to about `most`. Cut c retires a fleet's first c groups."""
+    left = fleets.sum(axis=1, keepdims=True) - np.pad(fleets.cumsum(axis=1), [(0, 0), (1, 0)])
+    is_a_cut = np.pad(fleets > 0, [(0, 0), (1, 0)], constant_values=True)
+    is_safe = left <= (fleets * facility.may_serve(ages)).sum(axis=1, keepdims=True)
+    can_buy = facility.max_purchase_per_year * facility.may_serve(np.array(0))
+    least_bought = np.maximum(fewest_units - left, 0)
+    most_bought = np.minimum(can_buy, facility.max_units - left)
+    choices = np.maximum(most_bought - least_bought + 1, 0) * (is_a_cut & is_safe)
+
+    within = max(1, int(np.searchsorted(choices.sum(axis=1).cumsum(), most, "right")))
+    rows, cuts = np.nonzero(choices[:within])
+    numbers = choices[rows, cuts]
+    way = np.repeat(np.arange(len(rows)), numbers)
+    bought = np.arange(len(way)) + (least_bought[rows, cuts] - numbers.cumsum() + numbers)[way]
+    kept = fleets[rows] * (np.arange(len(ages)) >= cuts[:, None])
+    return Decisions(kept, fleets[rows] - kept, way, rows[way], bought, within == len(fleets))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,7 @@ import pytest
 from scipy.stats import linregress
 
 from data_contracts.errors import InputError
-from railbalance.studies.demand_forecast import growth_factor
-from railbalance.studies.demand_forecast.model import coming_states, grey_trend, transition_counts
+from railbalance.studies.demand_forecast import coming_states, grey_trend, growth_factor, transition_counts
 from tests.railbalance.studies.example import check_results, reference
 
 STUDY = "demand-forecast"

@@ -3,9 +3,8 @@ import pytest
 
 from data_contracts.studies import facility_renewal_tables as contracts
 from data_contracts.studies.results import StudyInputs
-from railbalance.studies.facility_renewal.pricing import price
+from railbalance.studies.facility_renewal.pricing import expected_by_year, plan_tables, price, saving_percent
 from railbalance.studies.facility_renewal.reading import problem_of, schedule_of
-from railbalance.studies.facility_renewal.tables import expected_by_year, plan_tables, saving_percent
 from tests.railbalance.studies.example import check_results, reference
 from tests.railbalance.studies.renewal_by_hand import all_plans
 from warehouse.reading.small_table import read_table

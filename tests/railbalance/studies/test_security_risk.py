@@ -1,8 +1,7 @@
 import pytest
 
 from data_contracts.studies.security_risk import Countermeasure
-from railbalance.studies.security_risk.appraisal import appraise
-from railbalance.studies.security_risk.harm import RISK_MATRIX
+from railbalance.studies.security_risk import RISK_MATRIX, appraise
 from tests.railbalance.studies.example import check_results, reference
 
 STUDY = "security-risk"
