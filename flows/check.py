@@ -11,7 +11,7 @@ from data_contracts.settings.loading import load_settings
 from data_contracts.studies.results import StudyResult
 from flows import pipeline
 from flows.suggestions import paste_ready
-from flows.summary.data import accounting_lines, warning_lines
+from flows.summary import accounting_lines, warning_lines
 from railbalance.line_model import inputs_by_line, model_findings
 from railbalance.quality import data_quality_table
 from tasks.ingest import Workspace, load_inbox, read_workspace

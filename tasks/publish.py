@@ -15,8 +15,8 @@ from data_contracts.tables import Table
 from railbalance import star
 from railbalance.gtfs.export import plan_feed
 from railbalance.report.changes import COMPARED_TABLES
-from railbalance.report.inputs import ReleaseTables, ReportInputs
 from railbalance.report.page import report_html
+from railbalance.report.view import ReleaseTables, ReportInputs
 from tasks.ingest import Workspace
 from tasks.results import Results
 from tasks.step import io_step, step

@@ -23,7 +23,7 @@ def run(folder: Folder, month: Month = None) -> None:
     month = None if month is None else checked_month(month)
     with prefect_session():
         from flows.monthly import monthly
-        from flows.summary.release import summary_of
+        from flows.summary import summary_of
         from warehouse.releases.store import Releases
 
         outcome = monthly(folder.resolve(), month)

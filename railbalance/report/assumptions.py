@@ -9,8 +9,8 @@ from data_contracts.checked_inbox import DEMAND, INCIDENTS
 from data_contracts.results.risk import DELAY_RISK, INCIDENT_CLASSES, SECTION_CAPACITY
 from data_contracts.settings.line import SEATED_SHARE
 from data_contracts.settings.workspace import Settings
-from railbalance.report.inputs import ReportInputs
 from railbalance.report.parts import Grid
+from railbalance.report.view import ReportInputs
 from railbalance.report.wording import counted, listed, month_name, number, percent
 
 # How a run is started and stored changes no figure, and may hold addresses that readers should not see.

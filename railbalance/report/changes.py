@@ -11,9 +11,8 @@ from data_contracts.results.operable import DAY_PLAN
 from data_contracts.results.plans import PLAN_COSTS, SERVICE_PLAN
 from data_contracts.studies.results import STUDIES
 from railbalance.report.assumptions import NOT_ASSUMPTIONS, setting_text
-from railbalance.report.days import Day, days_of
-from railbalance.report.inputs import ReleaseTables, where
 from railbalance.report.parts import Grid
+from railbalance.report.view import Day, ReleaseTables, days_of, where
 from railbalance.report.wording import (
     BLANK,
     DAY_NAMES,

@@ -1,16 +1,57 @@
 """The opening of the report: what to change on one line, and what that is worth."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
 
 from data_contracts.calendar import DAY_TYPES, days_in_year
+from data_contracts.results.operable import DAY_PLAN, FLEET_FRONTIER
 from data_contracts.results.trust import SAVING_INTERVAL, WHOLE_YEAR
-from railbalance.report.alternatives import alternatives, trains_needed
-from railbalance.report.days import Day, Way
-from railbalance.report.doubts import doubts_of, overruns
-from railbalance.report.hour_changes import HourChanges, hour_changes
-from railbalance.report.inputs import ReportInputs, records, where
-from railbalance.report.wording import day_names, money, percent
+from railbalance.arrays import Bools
+from railbalance.report.caveats import doubts_of, overruns
+from railbalance.report.view import TODAY, Day, ReportInputs, Way, records, where
+from railbalance.report.wording import DAY_NAMES, counted, day_names, hour_ranges, money, number, percent
+
+# Today's trains an hour can be fractions, and a plan's cannot. Rounding them is not a change.
+LEAST_CHANGE = 0.5
+
+
+@dataclass(frozen=True)
+class HourChanges:
+    """The hours in which some sections gain trains and none loses, the reverse, and those with both."""
+
+    day: str
+    direction: str
+    more: str
+    fewer: str
+    moved: str
+
+    @property
+    def has_any(self) -> bool:
+        return bool(self.more or self.fewer or self.moved)
+
+
+def hour_changes(ways: Sequence[Way]) -> list[HourChanges]:
+    """One day's. Two directions that change alike are told once."""
+    each_way = [_of_way(way) for way in ways]
+    merged = {replace(changes, direction="both ways") for changes in each_way}
+    return list(merged) if len(merged) < len(each_way) else each_way
+
+
+def _of_way(way: Way) -> HourChanges:
+    change = way.plan.by_section("trains_per_hour") - way.today.by_section("trains_per_hour")
+    gains, loses = change.max(axis=1) >= LEAST_CHANGE, change.min(axis=1) <= -LEAST_CHANGE
+
+    def text(chosen: Bools, sized: bool = True) -> str:
+        if not chosen.any():
+            return ""
+        size = f" (by up to {number(round(np.abs(change[chosen]).max(), 1))} an hour)" if sized else ""
+        return hour_ranges(np.array(way.hours)[chosen]) + size
+
+    more, fewer, moved = text(gains & ~loses), text(loses & ~gains), text(gains & loses, sized=False)
+    return HourChanges(DAY_NAMES[way.day_type], way.direction, more, fewer, moved)
 
 
 @dataclass(frozen=True)
@@ -109,3 +150,57 @@ def _days_counted(days: Sequence[Day], count: int) -> str:
             f"The year counts {count} days, as {day_names(unplanned)} have no ridership data and so no plan."
         )
     return ""
+
+
+NEGLIGIBLE_KM = 1e-6
+
+
+def alternatives(inputs: ReportInputs, days: Sequence[Day]) -> str:
+    """`days` are those of one line."""
+    sentences = []
+    today, plan = trains_needed(inputs, days) or (0, 0)
+    if plan > today:
+        sentences.append(
+            f"The plan needs {counted(plan - today, 'more train')}, and buying trains is not priced."
+        )
+        costs = [_cost_with_fleet(inputs, day, today) for day in days]
+        sentences += _saving(inputs, days, costs, f"With today's {counted(today, 'train')}")
+    if any(map(_runs_further, days)):
+        plans = [where(day.costs, scenario="same_budget") if _runs_further(day) else day.plan for day in days]
+        costs = [each["total_cost"].sum(min_count=1) for each in plans]
+        sentences += _saving(inputs, days, costs, "With no more train-km than today on any day")
+    return " ".join(sentences)
+
+
+def trains_needed(inputs: ReportInputs, days: Sequence[Day]) -> tuple[int, int] | None:
+    """Today's and the plan's, on the day that needs the most."""
+    table = inputs.release.of_line(DAY_PLAN, days[0].line).dropna(subset="trains_needed")
+    needed = table.set_index(["day_type", "scenario"])["trains_needed"].to_dict()
+    today = [needed.get((day.day_type, TODAY)) for day in days]
+    plan = [needed.get((day.day_type, day.scenario)) for day in days]
+    if None in today or None in plan:
+        return None
+    return int(max(filter(None, today), default=0)), int(max(filter(None, plan), default=0))
+
+
+def _runs_further(day: Day) -> bool:
+    return day.saving("train_km") < -NEGLIGIBLE_KM
+
+
+def _cost_with_fleet(inputs: ReportInputs, day: Day, fleet: int) -> float:
+    """NaN if that size of fleet was not tried."""
+    if (trains_needed(inputs, [day]) or (0, 0))[1] <= fleet:
+        return float(day.plan["total_cost"].sum())
+    tried = where(inputs.release[FLEET_FRONTIER], line=day.line, day_type=day.day_type, fleet=fleet)
+    return float(tried["total_cost"].sum(min_count=1))
+
+
+def _saving(inputs: ReportInputs, days: Sequence[Day], costs: Sequence[float], condition: str) -> list[str]:
+    counts = days_in_year(inputs.release.month, inputs.settings.holidays)
+    saving = sum(
+        (day.today["total_cost"].sum() - cost) * counts[day.day_type]
+        for day, cost in zip(days, costs, strict=True)
+    )
+    if pd.isna(saving) or saving <= 0:
+        return []
+    return [f"{condition}, a plan can still save {money(saving, inputs.settings.currency)} a year."]

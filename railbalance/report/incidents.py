@@ -6,8 +6,8 @@ from typing import Any
 from data_contracts.checked_inbox import INCIDENTS
 from data_contracts.results.risk import LARGEST_INCIDENTS
 from data_contracts.results.trust import BACKTEST, BACKTEST_SCORES, CAUSE_COSTS, LOCATION_EFFECTS
-from railbalance.report.inputs import ReleaseTables, records, where
 from railbalance.report.parts import Figure, Grid, plain, series
+from railbalance.report.view import ReleaseTables, records, where
 from railbalance.report.wording import BLANK, counted, listed, money, number, percent
 
 MOST_CAUSES = 12

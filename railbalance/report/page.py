@@ -10,14 +10,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from data_contracts.results.dimensions import DIM_STATION
 from railbalance import __version__
 from railbalance.report import assumptions, incidents, robustness, sections, service, wording
-from railbalance.report.balance import balance_figures
 from railbalance.report.changes import changes_since
-from railbalance.report.days import Day, Way, days_of, ways_of
 from railbalance.report.decision import decision_of
-from railbalance.report.inputs import ReportInputs
 from railbalance.report.parts import Figure
 from railbalance.report.quality import quality_of
+from railbalance.report.service import balance_figures
 from railbalance.report.studies import study_section
+from railbalance.report.view import Day, ReportInputs, Way, days_of, ways_of
 
 HERE = Path(__file__).parent
 SCRIPTS = ("theme.js", "charts.js", "page.js")

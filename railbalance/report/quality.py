@@ -7,8 +7,8 @@ import pandas as pd
 from data_contracts.checked_inbox import OUTSIDE_WINDOW, UNKNOWN_NAMES, UNREADABLE_ROWS, USED
 from data_contracts.results.quality import DATA_QUALITY
 from data_contracts.tables import Table
-from railbalance.report.inputs import ReleaseTables, records, where
 from railbalance.report.parts import Grid
+from railbalance.report.view import ReleaseTables, records, where
 from railbalance.report.wording import BLANK, counted, percent, whole
 
 MOST_ROWS = 10

@@ -7,9 +7,8 @@ import pandas as pd
 from data_contracts.results.operable import DAY_PLAN, FLEET_FRONTIER
 from data_contracts.results.plans import SENSITIVITY
 from railbalance.plan.costs import prices_of
-from railbalance.report.days import TODAY, Day
-from railbalance.report.inputs import ReportInputs, records, where
 from railbalance.report.parts import Figure, Scope, plain, series
+from railbalance.report.view import TODAY, Day, ReportInputs, records, where
 from railbalance.report.wording import DAY_NAMES, clock, counted, money
 
 PRICES = {

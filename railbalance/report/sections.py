@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railbalance.report.days import Way
 from railbalance.report.parts import Figure, plain, series
+from railbalance.report.view import Way
 from railbalance.report.wording import clock, listed, number, whole
 
 # UIC Code 406's guide values for the peak hour.

@@ -8,8 +8,8 @@ import pandas as pd
 
 from data_contracts.studies.results import Chart, StudyResult
 from data_contracts.tables import Column, Table
-from railbalance.report.inputs import records
 from railbalance.report.parts import Figure, Grid, series
+from railbalance.report.view import records
 from railbalance.report.wording import BLANK, number
 
 MOST_ROWS = 30

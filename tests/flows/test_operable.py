@@ -7,9 +7,7 @@ import pandas as pd
 import pytest
 
 from data_contracts.settings.loading import load_settings
-from flows.summary.cautions import cautions
-from flows.summary.data import study_lines
-from flows.summary.day import days_of
+from flows.summary import cautions, days_of, study_lines
 from tests.conftest import WORKED_LINE, writable_copy
 from tests.running import published, railbalance, set_settings
 from warehouse.releases.store import Releases
@@ -21,7 +19,7 @@ FLEET = 14
 def run(prefect_server, tmp_path_factory):
     """A fleet that binds on weekdays, and Sundays that start in one direction only."""
     from flows.monthly import monthly
-    from flows.summary.release import summary_of
+    from flows.summary import summary_of
 
     folder = writable_copy(WORKED_LINE, tmp_path_factory.mktemp("operable") / "worked-line")
     set_settings(folder, {"lines.blue.fleet": FLEET, "sensitivity.periods": "none"})

@@ -9,8 +9,8 @@ import pytest
 from data_contracts.results.catalogue import CATALOGUE
 from data_contracts.results.trust import TRUST_TABLES
 from data_contracts.settings.loading import load_settings
-from railbalance.report.inputs import ReleaseTables, ReportInputs
 from railbalance.report.page import report_html
+from railbalance.report.view import ReleaseTables, ReportInputs
 from railbalance.studies.registry import failed_study
 from tasks.ingest import read_workspace
 from tasks.publish import render_report

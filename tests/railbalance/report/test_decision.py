@@ -6,10 +6,8 @@ import pytest
 from data_contracts.results.plans import PLAN_COSTS
 from data_contracts.settings.loading import load_settings
 from railbalance.report.assumptions import settings_grid
-from railbalance.report.days import days_of, ways_of
-from railbalance.report.decision import decision_of
-from railbalance.report.hour_changes import HourChanges
-from railbalance.report.inputs import ReleaseTables, ReportInputs
+from railbalance.report.decision import HourChanges, decision_of
+from railbalance.report.view import ReleaseTables, ReportInputs, days_of, ways_of
 from tests.conftest import WORKED_LINE
 
 SETTINGS = load_settings(WORKED_LINE)

@@ -1,7 +1,7 @@
 import pandas as pd
 
-from railbalance.report.inputs import ReleaseTables
 from railbalance.report.quality import quality_of
+from railbalance.report.view import ReleaseTables
 
 
 def test_other_months_are_counted_as_rows_but_not_as_lost_passengers():

@@ -4,9 +4,9 @@ import pytest
 
 from data_contracts.settings.loading import load_settings
 from flows.scaffold.examples import EXAMPLES
-from railbalance.report.inputs import ReleaseTables, ReportInputs
 from railbalance.report.page import report_html
 from railbalance.report.studies import study_section
+from railbalance.report.view import ReleaseTables, ReportInputs
 from tasks.studies import run_one_study
 
 FOLDER = EXAMPLES / "studies"

@@ -8,8 +8,7 @@ import pandas as pd
 from data_contracts.calendar import days_in_year
 from data_contracts.results.operable import DAY_PLAN
 from railbalance.plan.costs import prices_of
-from railbalance.report.days import Day
-from railbalance.report.inputs import ReportInputs, records, where
+from railbalance.report.view import Day, ReportInputs, records, where
 from railbalance.report.wording import SCENARIO_NAMES, day_names, listed, money, number, percent
 from railbalance.trust.crowding import fills_trains_for_free
 

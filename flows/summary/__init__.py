@@ -1,1 +1,0 @@
-"""What a run tells the planner, read back from its release."""
