@@ -106,6 +106,7 @@ UNKNOWN_STATION = "unknown station"
 NO_ROUTE = "no route"
 TOTALS_ROW = "totals row"
 FILTERED_OUT = "filtered out"
+GIVES_HOURS = "gives the hours"
 REASONS = (
     USED,
     NO_DELAY,
@@ -120,6 +121,7 @@ REASONS = (
     NO_ROUTE,
     TOTALS_ROW,
     FILTERED_OUT,
+    GIVES_HOURS,
 )
 
 

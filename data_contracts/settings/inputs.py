@@ -47,6 +47,27 @@ class IncidentInputs(IncidentSource):
         return self
 
 
+class TideSettings(SettingsGroup):
+    fit_to_gates: bool = False
+    """Hourly entries and exits in the inbox give the hours of the trips of a day or a period."""
+    centre: OneOrMore = ()
+    """The station or stations that people travel to in the morning. Used where no gates give the hours."""
+    inbound: dict[DayType, dict[Hour, NotNegative]] = Field(default_factory=dict)
+    """By day type, each hour's weight for trips towards the centre. The `profile` with an assumed lean to the
+    morning when left out."""
+    outbound: dict[DayType, dict[Hour, NotNegative]] = Field(default_factory=dict)
+    """The same for trips away from the centre, which lean to the evening."""
+
+    @model_validator(mode="after")
+    def _profiles_can_be_used(self) -> Self:
+        profiles = [*self.inbound.values(), *self.outbound.values()]
+        if profiles and not self.centre:
+            raise ValueError("inbound and outbound need a centre. Add `centre: STATION`.")
+        if not all(any(profile.values()) for profile in profiles):
+            raise ValueError("A profile has no hour with a weight. Give one, or remove the profile.")
+        return self
+
+
 class RidershipInputs(RidershipSource):
     overrides: dict[Name, RidershipSource] = Field(default_factory=dict)
     """Other reading settings for the files or sheets of these names. `*` stands for any letters."""
@@ -54,6 +75,19 @@ class RidershipInputs(RidershipSource):
     """The hours of each named period, such as `AM Peak: 05:00-09:30`."""
     profile: dict[DayType, dict[Hour, NotNegative]] = Field(default_factory=dict)
     """By day type, each hour's weight when a period or a day is spread. An assumed one when left out."""
+    tide: TideSettings = TideSettings()
+    """How the two directions of a day's trips get hours of their own."""
+    mean_trip_min: Positive | None = None
+    """The mean minutes from first boarding to last alighting, for trips that are fitted to gate counts. When
+    left out, distance does not deter anyone, which makes trips too long."""
+
+    @property
+    def has_entries_alone(self) -> bool:
+        """Whether `columns: {exits: null}` holds for every file, so that the exits must be estimated."""
+        return self.columns.get("exits") == () and not any(
+            source.columns.get("exits") or source.matrix_cells == "exits"
+            for source in self.overrides.values()
+        )
 
 
 class NetworkSettings(SettingsGroup):

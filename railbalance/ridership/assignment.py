@@ -47,15 +47,17 @@ class Assignment:
         """The paths when every line runs."""
         return self._paths_on(np.ones((len(self.network.lines), 2), dtype=bool))
 
-    def load(self, trips: Trips, day_type: int, hour_weights: Mapping[int, float]) -> Loading:
-        """Spread each trip by the weights, over the hours in which it can be made."""
+    def load(self, trips: Trips, day_type: int, hour_weights: Mapping[int, float | Floats]) -> Loading:
+        """Spread each trip over the hours in which it can be made. An hour has one weight, or one a trip."""
         network, count = self.network, len(trips.origin)
+        hours = list(hour_weights)
+        weights = np.array([np.broadcast_to(weight, count) for weight in hour_weights.values()])
         loading = Loading(np.zeros((len(network.lines), count), dtype=bool), np.zeros(count, dtype=bool))
         for line in np.unique(trips.line[trips.line >= 0]).tolist():
-            self._load_own_line(loading, trips, line, day_type, hour_weights)
+            self._load_own_line(loading, trips, line, day_type, hours, weights)
         free = np.flatnonzero(~loading.on_line.any(axis=0))
         pairs = trips.origin[free] * network.size + trips.destination[free]
-        for hour, paths, share in self._ways_to_go(pairs, day_type, hour_weights):
+        for hour, paths, share in self._ways_to_go(pairs, day_type, hours, weights[:, free]):
             going = share > 0
             rows = free[going]
             self._load_paths(
@@ -64,7 +66,7 @@ class Assignment:
         return loading
 
     def _load_own_line(
-        self, loading: Loading, trips: Trips, line: int, day_type: int, hour_weights: Mapping[int, float]
+        self, loading: Loading, trips: Trips, line: int, day_type: int, hours: list[int], weights: Floats
     ) -> None:
         position, size = self.network.position[line], len(self.network.stops[line])
         board, alight = position[trips.origin], position[trips.destination]
@@ -73,31 +75,28 @@ class Assignment:
         if not self.network.planned[line]:
             return
         ways = (board[rows] > alight[rows]).astype(np.int64)
-        served = self.network.in_service[line, day_type][:, list(hour_weights)]
-        shares = _normalised(served.T * np.array([*hour_weights.values()])[:, None])
-        loading.carried[rows] = shares[:, ways].any(axis=0)
-        for hour, share in zip(hour_weights, shares, strict=True):
-            loading.add(
-                line, hour, size, board[rows] * size + alight[rows], trips.passengers[rows] * share[ways]
-            )
+        served = self.network.in_service[line, day_type][:, hours]
+        shares = _normalised(served[ways].T * weights[:, rows])
+        loading.carried[rows] = shares.any(axis=0)
+        for hour, share in zip(hours, shares, strict=True):
+            loading.add(line, hour, size, board[rows] * size + alight[rows], trips.passengers[rows] * share)
 
     def _ways_to_go(
-        self, pairs: Ints, day_type: int, hour_weights: Mapping[int, float]
+        self, pairs: Ints, day_type: int, hours: list[int], weights: Floats
     ) -> Iterator[tuple[int, Paths, Floats]]:
         """Each hour's paths on the lines that then run, with the share of each pair that takes them.
 
         A trip that has no such path in any of its hours was made all the same, by a first or a last train
         that the timetable rounds away. It takes its usual path, and loads the lines of it that do run.
         """
-        in_service = self.network.in_service[:, day_type][..., list(hour_weights)]
+        in_service = self.network.in_service[:, day_type][..., hours]
         paths = [self._paths_on(running) for running in np.moveaxis(in_service, -1, 0)]
-        weights = np.array([*hour_weights.values()])
-        shares = _normalised(np.array([found.connected[pairs] for found in paths]) * weights[:, None])
-        yield from zip(hour_weights, paths, shares, strict=True)
+        shares = _normalised(np.array([found.connected[pairs] for found in paths]) * weights)
+        yield from zip(hours, paths, shares, strict=True)
         if (stranded := ~shares.any(axis=0)).any():
-            planned_hours = weights * in_service[self.network.planned].any(axis=(0, 1))
-            weights = planned_hours if planned_hours.any() else weights
-            for hour, share in zip(hour_weights, weights / weights.sum(), strict=True):
+            planned_hours = weights * in_service[self.network.planned].any(axis=(0, 1))[:, None]
+            weights = np.where(planned_hours.any(axis=0), planned_hours, weights)
+            for hour, share in zip(hours, _normalised(weights), strict=True):
                 yield hour, self.all_paths, stranded * share
 
     def _load_paths(

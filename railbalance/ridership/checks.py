@@ -18,7 +18,7 @@ def ridership_findings(counts: RidershipCounts, demand: Demand, network: Network
     yield from _left_out(counts, demand)
     yield from _misfits(counts, demand, network)
     if len(estimated := demand.table.loc[demand.table["estimated"], "line"].unique()):
-        message = f"The demand of {', '.join(estimated)} is estimated: {_how_estimated(counts)}."
+        message = f"The demand of {', '.join(estimated)} is estimated: {_how_estimated(demand)}."
         yield Finding("estimated_demand", "ridership", message)
     stated = counts.frame[(counts.frame["days"] != NOT_GIVEN) & (demand.reasons == USED)]
     if stated.duplicated(KEY).any():
@@ -84,12 +84,6 @@ def _misfits(counts: RidershipCounts, demand: Demand, network: Network) -> Itera
             yield Finding("counts_do_not_fit", "ridership", f"{what} The loads are rough.", name)
 
 
-def _how_estimated(counts: RidershipCounts) -> str:
-    ways = []
-    if any(grain.measure != "od" for grain in counts.grains):
-        ways.append("trips are fitted to the counts at stations")
-    if any(grain.resolution in ("period", "day") for grain in counts.grains):
-        ways.append(
-            "periods or days are spread over hours by inputs.ridership.profile, or else an assumed one"
-        )
-    return ", and ".join(ways)
+def _how_estimated(demand: Demand) -> str:
+    fitted = ["trips are fitted to the counts at stations"] if demand.misfit_shares else []
+    return ", and ".join([*fitted, *demand.methods])

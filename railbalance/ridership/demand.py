@@ -15,9 +15,9 @@ from railbalance.ridership import screening
 from railbalance.ridership.assignment import Assignment, Loading, Trips
 from railbalance.ridership.line_sums import LineSums
 from railbalance.ridership.network import Network
-from railbalance.ridership.profile import WHOLE_DAY, hour_weights, ranges_of
 from railbalance.ridership.rides import Rides
-from railbalance.ridership.station_counts import from_boardings, from_gates
+from railbalance.ridership.station_counts import Gates, from_boardings
+from railbalance.ridership.tide import Tide
 
 SLOT = ["grain", "day_type", "hour", "period", "way"]
 # From the best outcome to the worst. A count at a station has the best of its trips'.
@@ -35,6 +35,8 @@ class Demand:
     """The days that each planned line's dated counts cover."""
     misfit_shares: dict[tuple[int, int], Floats]
     """By line (or NOT_GIVEN for gates) and direction, an Estimate's two misfits as shares."""
+    methods: tuple[str, ...] = ()
+    """A clause for each way in which the trips or their hours were estimated."""
 
 
 def demand_of(
@@ -43,11 +45,13 @@ def demand_of(
     line = screening.lines_of(counts)
     reasons = screening.first_reasons(counts, network, line)
     frame = counts.frame.assign(line=line)[reasons == screening.CANDIDATE]
-    screening.refuse_half_counts(counts)
+    screening.refuse_half_counts(counts, settings.inputs.ridership)
     screening.refuse_unknown_periods(frame, counts, settings.inputs.ridership, locate)
     frame = screening.per_day(frame.assign(way=screening.ways_of(frame, counts, network, locate)))
 
-    loader = _Loader(counts, network, settings)
+    loader = _Loader(frame, counts, network, settings)
+    reasons[loader.tide.timing_rows] = REASONS.index(inbox.GIVES_HOURS)
+    frame = frame.drop(index=loader.tide.timing_rows)
     own_line = frame["line"].where(frame["way"] != NOT_GIVEN, NOT_GIVEN)
     for _, slot in frame.groupby([*SLOT, own_line]):
         reasons[slot.index] = loader.load(slot)
@@ -57,15 +61,21 @@ def demand_of(
         pd.Series(pd.Categorical.from_codes(reasons, pd.Index(REASONS)), counts.frame.index),
         {line_sums.line.name: line_sums.days.dated() for line_sums in sums},
         {key: loader.misfit[key] / total for key, total in loader.fitted.items() if total},
+        (*loader.gates.methods, *loader.tide.methods),
     )
 
 
 class _Loader:
     """Adds the counts to the lines' sums, one hour or period of one kind of day at a time."""
 
-    def __init__(self, counts: RidershipCounts, network: Network, settings: Settings) -> None:
+    def __init__(
+        self, frame: pd.DataFrame, counts: RidershipCounts, network: Network, settings: Settings
+    ) -> None:
         self.counts, self.network, self.settings = counts, network, settings
         self.assignment = Assignment(network, Rides(network), settings.inputs.network.transfer_penalty_min)
+        minutes = self.assignment.all_paths.minutes
+        self.tide = Tide(frame, counts, network, minutes, settings)
+        self.gates = Gates(frame, counts, minutes, settings)
         self.sums = {
             line: LineSums(network.lines[line], counts.grains)
             for line in np.flatnonzero(network.planned).tolist()
@@ -78,7 +88,7 @@ class _Loader:
         grain, day_type, hour, period, way = (int(slot[name].iloc[0]) for name in SLOT)
         is_od = self.counts.grains[grain].measure == "od"
         trips = _given_trips(slot) if is_od else self._estimated_trips(slot, way)
-        weights = {hour: 1.0} if hour != NOT_GIVEN else self._spread(period, day_type)
+        weights = {hour: 1.0} if hour != NOT_GIVEN else self.tide.weights(trips, period, day_type)
         loading = self.assignment.load(trips, day_type, weights)
         outcomes, day_bits = self._outcomes(loading), slot["day_bits"].to_numpy()
         if not is_od:
@@ -104,18 +114,13 @@ class _Loader:
 
     def _estimated_trips(self, slot: pd.DataFrame, way: int) -> Trips:
         if way == NOT_GIVEN:
-            line, estimate = NOT_GIVEN, from_gates(slot, self.network, self.assignment.all_paths.connected)
+            line, estimate = NOT_GIVEN, self.gates.estimate(slot)
         else:
             line = int(slot["line"].iloc[0])
             estimate = from_boardings(slot, self.network, line, way)
         self.fitted[line, way] += slot["passengers"].sum()
         self.misfit[line, way] += (estimate.misfit, estimate.misfit_if_reversed)
         return estimate.trips
-
-    def _spread(self, period: int, day_type: int) -> dict[int, float]:
-        inputs = self.settings.inputs.ridership
-        ranges = None if period == NOT_GIVEN else ranges_of(self.counts.texts[period], inputs)
-        return hour_weights(ranges or WHOLE_DAY, day_type, inputs, self.settings.service_day_start_hour)
 
 
 def _given_trips(slot: pd.DataFrame) -> Trips:

@@ -18,6 +18,8 @@ class Paths:
     """For each pair."""
     shares: "csr_array[np.float64]"
     """The share of each pair's (row) passengers who take each ride (column)."""
+    minutes: Floats
+    """By origin and destination, the riding time and the penalties for changes. Infinite with no path."""
 
 
 def quickest_paths(rides: Rides, usable: Bools, transfer_penalty_min: float) -> Paths:
@@ -25,7 +27,8 @@ def quickest_paths(rides: Rides, usable: Bools, transfer_penalty_min: float) -> 
     size, numbers = rides.network.size, np.flatnonzero(usable)
     start, end = rides.start[numbers], rides.end[numbers]
     # Every ride bears the penalty, which ranks paths alike. One tick at least, so that nobody changes idly.
-    cost = rides.ticks[numbers] + max(1, round(transfer_penalty_min * TICKS_A_MIN))
+    penalty = max(1, round(transfer_penalty_min * TICKS_A_MIN))
+    cost = rides.ticks[numbers] + penalty
     direct = np.full((size, size), np.inf)
     np.minimum.at(direct, (start, end), cost)
     least = shortest_path(direct)
@@ -48,7 +51,7 @@ def quickest_paths(rides: Rides, usable: Bools, transfer_penalty_min: float) -> 
         shares.append(ways[origin, start[ride]] * ways[end[ride], destination] / ways[origin, destination])
     cells = (np.concatenate(pairs), np.concatenate(taken))
     matrix = csr_array((np.concatenate(shares), cells), shape=(size * size, len(rides)))
-    return Paths((np.isfinite(least) & (least > 0)).ravel(), matrix)
+    return Paths((np.isfinite(least) & (least > 0)).ravel(), matrix, (least - penalty).clip(0) / TICKS_A_MIN)
 
 
 def _count_paths(origin: int, start: Ints, end: Ints, size: int) -> Floats:

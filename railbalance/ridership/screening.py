@@ -86,16 +86,23 @@ def refuse_unknown_periods(
         raise InputError(locate(unknown[0], f"Nothing says which hours '{unknown[0]}' has.", mend))
 
 
-def refuse_half_counts(counts: RidershipCounts) -> None:
+def refuse_half_counts(counts: RidershipCounts, settings: RidershipInputs) -> None:
     for number, grain in enumerate(counts.grains):
         if grain.measure != "od":
             sums = counts.frame.loc[counts.frame["grain"] == number, ["passengers", "leaving"]].sum()
+            of_entries = grain.measure == "entries_exits" and sums["passengers"]
+            if of_entries and settings.has_entries_alone:
+                continue
             if bool(sums["passengers"]) != bool(sums["leaving"]):
                 end = "in" if sums["passengers"] else "out"
                 what = f"For {counts.month}, passengers are only counted {end}."
-                raise InputError(
-                    Problem(what, "Add the counts of the other end of their trips.", grain.files[0])
-                )
+                hint = "Add the counts of the other end of their trips."
+                if of_entries:
+                    hint += (
+                        " If exits are never counted, set inputs.ridership.columns to `{exits: null}`, "
+                        "and they are estimated."
+                    )
+                raise InputError(Problem(what, hint, grain.files[0]))
 
 
 def per_day(frame: pd.DataFrame) -> pd.DataFrame:

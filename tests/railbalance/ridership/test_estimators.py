@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from railbalance.ridership.fitting import fit_trips, misfit
+from railbalance.ridership.estimators import fit_trips, misfit
 from railbalance.ridership.station_counts import way_named
 
 
