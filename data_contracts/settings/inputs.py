@@ -1,13 +1,14 @@
 """Settings for the raw files in the inbox."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from data_contracts.calendar import DayType, checked_month
 from data_contracts.errors import InputError
 from data_contracts.periods import clock_ranges
-from data_contracts.settings.base import Name, NotNegative, Positive, SettingsGroup, Share
+from data_contracts.settings.base import Name, NotNegative, SettingsGroup
+from data_contracts.settings.checks import DataChecks
 from data_contracts.settings.sources import IncidentSource, OneOrMore, RidershipSource
 
 
@@ -27,7 +28,6 @@ def _is_a_period(text: str) -> str:
 Month = Annotated[str, AfterValidator(_is_a_month)]
 Period = Annotated[str, AfterValidator(_is_a_period)]
 Hour = Annotated[int, Field(ge=0, le=47)]
-Level = Literal["warn", "fail"]
 
 
 class IncidentInputs(IncidentSource):
@@ -95,28 +95,6 @@ class NetworkSettings(SettingsGroup):
     """The minutes of riding that a passenger would accept to avoid one change of line."""
     own_track: tuple[Name, ...] = ()
     """Lines that share no track, even where another line links the same two stations."""
-
-
-class DataChecks(SettingsGroup):
-    max_unreadable_share: Share = 0.01
-    """The run fails above this share of any file's rows."""
-    max_unknown_station_share: Share = 0.01
-    """The run fails above this share of the month's passengers."""
-    missing_days: Level = "warn"
-    """Days of the month with no ridership, or with next to none."""
-    total_change: Level = "warn"
-    """A line's passengers a day are far from the last release's."""
-    max_total_change: Positive = 0.25
-    """How far is far, as a share of the last release's."""
-    silent_station: Level = "warn"
-    """A station where nobody boards, all month or on some days."""
-    placeholder_duration: Level = "warn"
-    """Incidents whose duration is one of `placeholder_minutes`."""
-    placeholder_minutes: tuple[Positive, ...] = (999, 9999, 99999)
-    """Durations that stand for "not known"."""
-
-    def fails(self, check: str) -> bool:
-        return getattr(self, check, None) == "fail"
 
 
 class InputSettings(SettingsGroup):
