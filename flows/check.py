@@ -35,7 +35,7 @@ def check_workspace(folder: Path, month: str | None) -> str:
         answers = run_studies(folder, workspace.settings, inbox.incidents, inbox.window_months)
     else:
         parts, answers = [], run_studies(folder, workspace.settings, None)
-    return "\n\n".join("\n".join(lines) for lines in (*parts, _study_lines(answers)) if lines)
+    return "\n\n".join("\n".join(lines) for lines in (*parts, _study_lines(workspace, answers)) if lines)
 
 
 def _line_parts(workspace: Workspace, inbox: CheckedInbox) -> list[list[str]]:
@@ -44,7 +44,7 @@ def _line_parts(workspace: Workspace, inbox: CheckedInbox) -> list[list[str]]:
     findings: list[Finding] = [*workspace.findings, *inbox.findings]
     for model in models:
         findings += [each for each in model_findings(model) if each.check not in LEFT_TO_THE_RUN]
-    quality = data_quality_table(inbox, [], findings)
+    quality = data_quality_table(inbox, [], workspace.settings.inputs.checks.enforce(findings))
     label = " (synthetic data)" if workspace.settings.synthetic else ""
     return [
         [f"{inbox.month}{label}: {sum(len(model.periods) for model in models)} periods can be planned."],
@@ -55,8 +55,9 @@ def _line_parts(workspace: Workspace, inbox: CheckedInbox) -> list[list[str]]:
     ]
 
 
-def _study_lines(answers: Sequence[StudyResult]) -> list[str]:
-    warnings = data_quality_table(None, [], (finding for answer in answers for finding in answer.findings))
+def _study_lines(workspace: Workspace, answers: Sequence[StudyResult]) -> list[str]:
+    findings = (finding for answer in answers for finding in answer.findings)
+    warnings = data_quality_table(None, [], workspace.settings.inputs.checks.enforce(findings))
     return [*(f"Study {answer.name}: {answer.status}" for answer in answers), *warning_lines(warnings)]
 
 

@@ -110,6 +110,7 @@ def draft_release(workspace: Workspace, inbox: CheckedInbox, provenance: Provena
             plan_month(compute, workspace, inbox, results)
     results.add(release_tables(answers), (finding for answer in answers for finding in answer.findings))
     results.add(dimension_tables(workspace, inbox.month, of_lines, results))
+    results.findings = settings.inputs.checks.enforce(results.findings)
     announce("Checking the results")
     tables = validate_results(results, of_lines)
     return DraftWithStudies(inbox.month, inbox.window_months, settings.synthetic, provenance, tables, answers)

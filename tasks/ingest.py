@@ -11,7 +11,7 @@ import pandas as pd
 
 from data_contracts.calendar import checked_month, month_of
 from data_contracts.checked_inbox import DEMAND, CheckedInbox, PreviousRelease, Tally
-from data_contracts.errors import Finding, InputError, Problem, refuse
+from data_contracts.errors import Finding, InputError, Problem
 from data_contracts.line_tables import GIVEN_INCIDENT_CLASSES, LineTables
 from data_contracts.settings.workspace import Settings
 from railbalance.ridership.bad_month import bad_month_findings
@@ -154,7 +154,6 @@ def _checked(
             counts, demand, network, settings, previous(month) if callable(previous) else previous
         ),
     )
-    refuse([_failure(finding) for finding in findings if inputs.checks.fails(finding.check)])
     sums = counts.frame.groupby(demand.reasons, observed=True)[["rows", "passengers"]].sum()
     tallies = [Tally(*row) for row in sums.itertuples()]
     return CheckedInbox(
@@ -166,18 +165,13 @@ def _checked(
         row_accounting=row_accounting(files.set_aside, log.tallies, [*tallies, *left_out]),
         rows_read=files.rows_read,
         unreadable_rows=files.unreadable_rows,
-        findings=findings,
+        findings=tuple(inputs.checks.enforce(findings)),
         files_loaded=files_loaded,
         unknown_names=names,
         logged_months=(*window.earlier, *window.months),
         earlier_incidents=log.earlier_incidents,
         daily_ridership=daily_ridership(counts, network),
     )
-
-
-def _failure(finding: Finding) -> Problem:
-    mend = f"Correct the files, or set inputs.checks.{finding.check} to warn."
-    return Problem(finding.message, mend, f"{INBOX}/{finding.table}/")
 
 
 def _last_logged_month(entries: pd.DataFrame, settings: Settings) -> str:

@@ -146,7 +146,7 @@ class WarningLevels(SettingsGroup):
     part_year_left_out: Level = "warn"
     """Demand forecast: a year with months missing is left out."""
     year_outside_bands: Level = "warn"
-    """Demand forecast: a year lies outside the model's bands."""
+    """Demand forecast: years beyond the outer bands pull the trend with them."""
     renewal_not_proven: Level = "warn"
     """Facility renewal: the plan is not proven optimal."""
     schedule_breaks_limits: Level = "warn"
@@ -166,7 +166,7 @@ class WarningLevels(SettingsGroup):
     verdict_within_noise: Level = "warn"
     """Tunnel evacuation: the simulation is too short to settle a verdict."""
     limit_above_past_practice: Level = "warn"
-    """Wear limit: the limit found is beyond what past practice covers."""
+    """Wear limit: the best limit is well above past practice."""
 
 
 class DataChecks(WarningLevels):

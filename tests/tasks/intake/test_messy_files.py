@@ -1,0 +1,78 @@
+"""The worked line's data, saved in awkward or faulty ways, gives the clean figures or a stop that helps."""
+
+import json
+import shutil
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pandas as pd
+import pytest
+
+from data_contracts.errors import InputError
+from tests.conftest import WORKED_LINE, writable_copy
+from tests.running import set_settings
+from tests.tasks.intake.workspaces import demand, read
+
+MESSY = WORKED_LINE.parent / "messy-files"
+MONTH = "2025-03"
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    """The worked line as it stands (`od`), and with its trips as entries and exits in long form (`gates`)."""
+    folder = writable_copy(WORKED_LINE, tmp_path_factory.mktemp("clean") / "line")
+    od, path = read(folder, MONTH), folder / "inbox/ridership/2025-03.csv"
+    trips = pd.read_csv(path)
+    ends = {
+        count: trips.rename(columns={end: "station"}).groupby(["date", "hour", "station"])["passengers"].sum()
+        for count, end in (("entries", "origin"), ("exits", "destination"))
+    }
+    pd.DataFrame(ends).fillna(0).to_csv(path)
+    return {"od": od, "gates": read(folder, MONTH)}
+
+
+def same_as(name):
+    def check(inbox, clean):
+        columns = [column for column in inbox.incidents if not column.startswith("source_")]
+        assert (len(inbox.incidents), round(inbox.incidents["duration_min"].sum(), 2)) == (224, 3226)
+        pd.testing.assert_frame_equal(inbox.incidents[columns], clean[name].incidents[columns], atol=1e-4)
+        pd.testing.assert_frame_equal(inbox.demand, clean[name].demand)
+
+    return check
+
+
+def mean_days(inbox, clean):
+    assert demand(inbox, "day_type") == pytest.approx(demand(clean["od"], "day_type"), rel=0.01)
+
+
+OD, GATES = same_as("od"), same_as("gates")
+
+
+class Case(NamedTuple):
+    right: Callable | None = OD
+    """Checks what is read in the end. None if nothing can be read."""
+    stop: tuple[str, ...] = ()
+    """Words of the error that comes first, if one does."""
+    settings: dict | None = None
+    """What that error says to set, by dotted key."""
+
+
+CASES = {
+    "numeric-codes-suggested": Case(None, ("7030", "4020")),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_messy_file_is_read_rightly_or_stops_the_run(name, worked_line, clean):
+    case = CASES[name]
+    for path in json.loads((MESSY / name / "case.json").read_text("utf-8"))["remove"]:
+        (worked_line / path).unlink()
+    shutil.copytree(MESSY / name, worked_line, dirs_exist_ok=True)
+    if case.stop:
+        with pytest.raises(InputError) as caught:
+            read(worked_line, MONTH)
+        keys = [key.split(".")[-1] for key in case.settings or ()]
+        assert [words for words in (*case.stop, *keys) if words not in str(caught.value)] == []
+        set_settings(worked_line, case.settings or {})
+    if case.right:
+        case.right(read(worked_line, MONTH), clean)
