@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from data_contracts.calendar import DayType, checked_month
 from data_contracts.errors import InputError
 from data_contracts.periods import clock_ranges
-from data_contracts.settings.base import Name, NotNegative, SettingsGroup
+from data_contracts.settings.base import Name, NotNegative, Positive, SettingsGroup
 from data_contracts.settings.checks import DataChecks
 from data_contracts.settings.sources import IncidentSource, OneOrMore, RidershipSource
 
