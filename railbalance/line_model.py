@@ -22,7 +22,12 @@ from railbalance.plan.doubts import demand_findings, places_findings
 from railbalance.plan.feasibility import limit_problems
 from railbalance.plan.period import Period
 from railbalance.plan.tables import delay_risk_columns
-from railbalance.reliability.classes import Reliability, reliability_from_log, reliability_from_table
+from railbalance.reliability.classes import (
+    Reliability,
+    reliability_from_log,
+    reliability_from_table,
+    reliability_without_log,
+)
 from railbalance.reliability.exposure import exposure_of, section_train_hours
 from railbalance.reliability.largest import dominance_findings, largest_incidents
 from railbalance.reliability.locations import location_effects
@@ -83,6 +88,8 @@ def reliability_of(inputs: LineInputs) -> Reliability:
     line = inputs.line
     if len(line[GIVEN_INCIDENT_CLASSES]):
         return reliability_from_table(line.name, line[GIVEN_INCIDENT_CLASSES])
+    if not inputs.window_months:
+        return reliability_without_log(line.name)
     window = (line, inputs.window_months, inputs.settings.holidays)
     reliability = reliability_from_log(line.name, inputs.incidents, exposure_of(*window))
     locations = location_effects(inputs.incidents, routes_of(line), section_train_hours(*window))

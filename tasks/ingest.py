@@ -24,7 +24,7 @@ from railbalance.ridership.unknown_stations import unknown_in
 from tasks.step import io_step
 from warehouse.cause_codes import read_cause_names
 from warehouse.intake.accounting import row_accounting
-from warehouse.intake.coverage import Window, covered_months, window_of
+from warehouse.intake.coverage import Window, covered_months, window_of, window_without_log
 from warehouse.intake.file_checks import check_files
 from warehouse.intake.incidents import sort_log
 from warehouse.intake.loading.inbox import INBOX, inbox_folder, misplaced_files
@@ -72,7 +72,24 @@ def load_fetched_inbox(workspace: Workspace, month: str | None) -> CheckedInbox:
     if not workspace.lines:
         return no_inbox(workspace.settings, month)
     folder = intake_folder(workspace.folder, workspace.settings)
-    return read_inbox(folder, workspace.settings, workspace.lines, month, partial(_release_before, workspace))
+    return read_inbox(
+        folder,
+        workspace.settings,
+        workspace.lines,
+        month,
+        partial(_release_before, workspace),
+        partial(_why_log_expected, workspace),
+    )
+
+
+def _why_log_expected(workspace: Workspace) -> str | None:
+    """Why an inbox with no incident log has lost it, as a clause. None if there never was one."""
+    releases = workspace.releases
+    for month in reversed(releases.months()):
+        for release in reversed(releases.of_month(month)):
+            if release.manifest.window_months:
+                return f"release {month}/{release.manifest.release} had one"
+    return None
 
 
 def _release_before(workspace: Workspace, month: str) -> PreviousRelease | None:
@@ -92,6 +109,7 @@ def read_inbox(
     lines: dict[str, LineTables],
     month: str | None,
     previous: Previous = None,
+    why_log_expected: Callable[[], str | None] | None = None,
 ) -> CheckedInbox:
     """Load what is new in the inbox, and check it for the month, or for the latest one that it covers."""
     month = None if month is None else checked_month(month)
@@ -99,7 +117,7 @@ def read_inbox(
 
     def work(connection: Connection) -> CheckedInbox:
         loaded = load_files(connection, inbox_folder(workspace), settings.inputs, _context(settings, network))
-        return _checked(connection, settings, network, month, previous, tuple(loaded))
+        return _checked(connection, settings, network, month, previous, why_log_expected, tuple(loaded))
 
     return with_warehouse(workspace, work)
 
@@ -121,11 +139,12 @@ def _checked(
     network: Network,
     month: str | None,
     previous: Previous,
+    why_log_expected: Callable[[], str | None] | None,
     files_loaded: tuple[str, ...],
 ) -> CheckedInbox:
     inputs, lines = settings.inputs, {line.name: line for line in network.lines}
     logged = [name for name in settings.planned_lines if lines[name][GIVEN_INCIDENT_CLASSES].empty]
-    files = check_files(connection, inputs.checks.max_unreadable_share, needs_log=bool(logged))
+    files = check_files(connection, inputs.checks.max_unreadable_share)
     entries, days = frame_of(connection, "incident_entries"), frame_of(connection, "ridership_days")
     month = month or latest_month(days) or _last_logged_month(entries, settings)
 
@@ -133,8 +152,10 @@ def _checked(
     demand = demand_of(counts, network, settings, locator(connection))
 
     window = Window((), ())
-    if logged:
+    if logged and files.has_log:
         window = window_of(entries["occurred_at"], inputs.incidents, month, settings.history_months)
+    elif logged:
+        window = window_without_log(logged, why_log_expected() if why_log_expected else None)
     gazetteer = Gazetteer(dict(zip(network.names, network.indexes, strict=True)), network.line_index)
     log = sort_log(
         entries, gazetteer, logged, settings.planned_lines, window, inputs.incidents.min_duration_min

@@ -53,6 +53,10 @@ class WarningLevels(SettingsGroup):
     """Over 5% of the exits or alightings cannot be matched with entries or boardings."""
 
     # The incident log
+    no_incident_log: Level = "warn"
+    """There is no incident log, so the plans count no incident delay."""
+    incident_log_lost: Level = "fail"
+    """There is no incident log, though a source should bring one or an earlier release had one."""
     placeholder_duration: Level = "warn"
     """Incidents have a duration in `placeholder_minutes`. They still count."""
     months_not_covered: Level = "warn"

@@ -20,6 +20,7 @@ from railbalance.reliability.rates import (
 from railbalance.reliability.severity import severity_levels
 
 NO_INCIDENTS = "(no incidents)"
+NO_LOG = "(no incident log)"
 EVEN_SHARE = 0.5
 # Some incidents happen at night on any line. More than this suggests that the timetable is incomplete.
 SHARE_OUTSIDE_SERVICE, LEAST_OUTSIDE_SERVICE = 0.15, 5
@@ -106,6 +107,12 @@ def reliability_from_table(line: str, given: pd.DataFrame) -> Reliability:
     return Reliability(
         classes, given.assign(line=line, source="given", total_duration_min=total_duration_min)
     )
+
+
+def reliability_without_log(line: str) -> Reliability:
+    """Return no classes, and one row that says why. With no exposure, the rate has no interval."""
+    row = {"line": line, "cause": NO_LOG, "severity_level": 1, "source": "log", "rate_per_train_hour": 0.0}
+    return Reliability((), pd.DataFrame([row | {"incidents": 0, "total_duration_min": 0.0}]))
 
 
 def _without_incidents(line: str, exposure: Exposure) -> Reliability:

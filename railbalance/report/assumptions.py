@@ -116,6 +116,6 @@ def _incident_rates(inputs: ReportInputs, line: str) -> tuple[str, str, str]:
         return "Incident rates", "The line's incident_classes.csv", "given"
     months, count = inputs.window_months, len(inputs.release.of_line(INCIDENTS, line))
     if not months:
-        return "Incident rates", "The log covers no month", "missing"
+        return "Incident rates", "There is no incident log, so incident delay counts as 0", "missing"
     span = f"{counted(len(months), 'month')}, {month_name(months[0])} to {month_name(months[-1])}"
     return "Incident rates", f"{counted(count, 'incident')} in {span}", "estimated"

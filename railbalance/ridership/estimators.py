@@ -88,13 +88,12 @@ def exits_from_entries(entries: Floats, clock_h: Floats) -> Floats:
 def inbound_shares(minutes: Floats, centre: list[int]) -> Floats:
     """Return how far each trip counts as one towards the centre, from 0 (away) to 1 (towards).
 
-    It is a half for a trip whose ends are equally far from the nearest of the `centre` stations.
+    It is a / (a + b), where a and b are the minutes from the origin and from the destination to the nearest
+    of the `centre` stations. It is a half within the centre, and where the centre cannot be reached.
     """
     away = minutes[:, centre].min(axis=1)
-    reached = np.isfinite(away)
-    away = np.where(reached, away, 0)
-    nearer = _ratio(away[:, None] - away, np.where(np.isfinite(minutes), minutes, 0))
-    return np.asarray((1 + nearer.clip(-1, 1) * np.outer(reached, reached)) / 2)
+    away = np.where(np.isfinite(away), away, 0)
+    return (1 + _ratio(away[:, None] - away, away[:, None] + away)) / 2
 
 
 def hours_about_centre(inbound_share: Floats, inbound: Floats, outbound: Floats) -> Floats:

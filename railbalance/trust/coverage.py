@@ -60,7 +60,7 @@ def _why_no_incidents(model: LineModel, year: list[PlannedPeriod]) -> str | None
     if measured_sections(year).all():
         return "incident delay is a measured table"
     if not model.reliability.classes:
-        return "the log has no incident"
+        return "the log has no incident" if model.inputs.window_months else "there is no incident log"
     if model.reliability.classes[0].days is None:
         return "the incident rates are a class table"
     return None

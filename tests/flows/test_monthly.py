@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from data_contracts.settings.loading import load_settings
 from tests.conftest import WORKED_LINE, writable_copy
 from tests.released.recording import assert_as_recorded, tables_of
 from tests.running import published, railbalance, replace_text, set_settings
@@ -49,6 +50,20 @@ def assert_close(both, column, **tolerance):
 
 def files_of(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_log_that_a_release_had_may_not_go_missing(released):
+    from data_contracts.errors import InputError
+    from tasks.ingest import load_inbox, read_workspace
+
+    def checked():
+        return load_inbox(read_workspace(released, load_settings(released)), "2025-03")
+
+    (released / "inbox/incidents/incidents.csv").unlink()
+    with pytest.raises(InputError, match="release 2025-03/v001 had one"):
+        checked()
+    set_settings(released, {"inputs.checks.incident_log_lost": "warn"})
+    assert checked().window_months == ()
 
 
 def test_the_plans_are_the_expected_ones(first_run):

@@ -74,6 +74,19 @@ def window_of(
     return Window(months, tuple(findings), tuple(month for month in year_before if month in covered))
 
 
+def window_without_log(lines: list[str], why_expected: str | None) -> Window:
+    """Return the window of no months, with a warning that is graver if a log was expected."""
+    message = (
+        f"There is no incident log, so the plan of {', '.join(lines)} counts no incident delay. Put a log in "
+        "inbox/incidents/, or an incident_classes.csv in the line's folder."
+    )
+    findings = [Finding("no_incident_log", "incidents", message)]
+    if why_expected:
+        message = f"The folder holds no table, but {why_expected}. Put the incident log back."
+        findings.append(Finding("incident_log_lost", "incidents", message))
+    return Window((), tuple(findings))
+
+
 def spans(months: list[str]) -> str:
     """Months in order as "2024-01 to 2024-03, 2024-07"."""
     runs: list[list[str]] = []

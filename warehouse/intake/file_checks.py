@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from data_contracts.checked_inbox import FILTERED_OUT, TOTALS_ROW, UNREADABLE
-from data_contracts.errors import Finding, Problem, refuse
+from data_contracts.errors import Finding, InputError, Problem, refuse
 from warehouse.intake.loading.inbox import INBOX, INPUTS
 from warehouse.intake.queries import frame_of
 from warehouse.store import Connection, sql
@@ -22,11 +22,14 @@ class CheckedFiles:
     """`rows` by `input`, `file` and `reason`."""
     unreadable_rows: pd.DataFrame
     findings: list[Finding]
+    has_log: bool
 
 
-def check_files(connection: Connection, most_unreadable_share: float, needs_log: bool) -> CheckedFiles:
+def check_files(connection: Connection, most_unreadable_share: float) -> CheckedFiles:
     files = frame_of(connection, "file_summary").query("sheets > 0")
-    refuse([_empty(name) for name in INPUTS[not needs_log :] if name not in set(files["input"])])
+    if "ridership" not in set(files["input"]):
+        message, hint = "The folder is empty: it holds no table.", "Put the ridership files there."
+        raise InputError(Problem(message, hint, f"{INBOX}/ridership/"))
     set_aside = frame_of(connection, "set_aside")
     set_aside["reason"] = set_aside.pop("set_aside").map(SET_ASIDE_REASONS)
     findings = [Finding(*note) for note in connection.execute(sql("notes")).fetchall()]
@@ -49,14 +52,8 @@ def check_files(connection: Connection, most_unreadable_share: float, needs_log:
         set_aside,
         frame_of(connection, "unreadable_rows", files=list(files["file"]), most=MOST_UNREADABLE_KEPT),
         findings,
+        has_log="incidents" in set(files["input"]),
     )
-
-
-def _empty(input_name: str) -> Problem:
-    mend = f"Put the {'incident log' if input_name == 'incidents' else 'ridership files'} there."
-    if input_name == "incidents":
-        mend += " A line with no log can have an incident_classes.csv in its own folder."
-    return Problem("The folder is empty: it holds no table.", mend, f"{INBOX}/{input_name}/")
 
 
 def _too_unreadable(connection: Connection, file: str, bad: int, rows: int, most: float) -> list[Problem]:

@@ -38,7 +38,7 @@ def test_a_centre_draws_the_morning_and_sends_out_the_evening(space):
 
 def test_a_trip_through_the_centre_mixes_the_two_profiles(space):
     whole_days(space, centre="Cedar", inbound={"weekday": {8: 3, 9: 1}}, outbound={"weekday": {17: 1}})
-    # Ash is two sections from the centre and Elm-Park one, so a third of the ride is a net approach.
+    # Ash is two sections from the centre and Elm-Park one, so two thirds of the trips count as inbound.
     space.ridership("date,origin,destination,passengers\n2025-03-03,Ash,Elm-Park,600\n")
     found = {hour: count for hour, count in demand(space.read(), "hour").items() if count > 1e-6}
     assert found == pytest.approx({8: 300, 9: 100, 17: 200})

@@ -72,11 +72,10 @@ def test_sums_and_order_do_not_depend_on_the_order_of_rows_or_files(space):
     pd.testing.assert_frame_equal(first.demand, second.demand, check_exact=True)
 
 
-@pytest.mark.parametrize("name", ["incidents", "ridership"])
-def test_an_empty_folder_is_refused(space, name):
-    next((space.folder / "inbox" / name).iterdir()).unlink()
-    space.write(f"inbox/{name}/.hidden.csv", "a").write(f"inbox/{name}/~$lock.xlsx", "a")
-    assert f"inbox/{name}/: The folder is empty" in str(space.error())
+def test_an_empty_folder_of_ridership_is_refused(space):
+    (space.folder / "inbox/ridership/od.csv").unlink()
+    space.ridership("a", ".hidden.csv").ridership("a", "~$lock.xlsx")
+    assert "inbox/ridership/: The folder is empty" in str(space.error())
 
 
 def test_a_class_table_needs_no_log(space):
