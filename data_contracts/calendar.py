@@ -4,19 +4,30 @@ import re
 from calendar import monthrange
 from collections import Counter
 from collections.abc import Collection
-from datetime import date
+from datetime import UTC, date, datetime
 from typing import Literal, get_args
+from zoneinfo import ZoneInfo
 
 from data_contracts.errors import InputError, Problem
 
 DayType = Literal["weekday", "saturday", "sunday"]
 DAY_TYPES: tuple[DayType, ...] = get_args(DayType)
+PREVIOUS = "previous"
 
 
 def checked_month(text: str) -> str:
     if not re.fullmatch(r"[12][0-9]{3}-(0[1-9]|1[0-2])", text):
         raise InputError(Problem(f"'{text}' is not a month.", "Write it as YYYY-MM, such as 2025-03."))
     return text
+
+
+def named_month(text: str, timezone: str, moment: datetime | None = None) -> str:
+    """Return the month that `text` names. `previous` is the one that had just ended at `moment`, or now."""
+    return month_ended_by(moment or datetime.now(UTC), timezone) if text == PREVIOUS else checked_month(text)
+
+
+def month_ended_by(moment: datetime, timezone: str) -> str:
+    return add_months(month_of(moment.astimezone(ZoneInfo(timezone)).date()), -1)
 
 
 def month_of(day: date) -> str:

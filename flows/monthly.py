@@ -1,9 +1,9 @@
 """The monthly flow: inbox, checks, capacity and delay risk, plans, release."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from prefect import flow, get_client, get_run_logger
-from prefect.context import FlowRunContext
+from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
 
 from data_contracts.checked_inbox import CheckedInbox
@@ -14,18 +14,21 @@ from data_contracts.studies.results import StudyResult
 from flows import artifacts
 from flows.months import Outcome
 from flows.pipeline import plan_month
-from flows.runtime.alerts import notify_failure
+from flows.runtime.alerts import completed, notify, unusable_blocks
 from flows.runtime.compute import compute_for
-from flows.runtime.scheduling import scheduled_month
+from flows.runtime.scheduling import month_wanted, name_run, schedule_disagreements, this_run
+from flows.runtime.time_limit import time_limit
 from flows.studies import studies
 from railbalance.studies.registry import release_tables
 from tasks.ingest import Workspace, hash_inputs, ingest_inbox, mirror_inbox, open_workspace
-from tasks.progress import announce
+from tasks.progress import announce, collected_warnings, warn
 from tasks.publish import (
     DraftWithStudies,
+    check_results_folder,
     dimension_tables,
     find_releases,
     release_files,
+    release_warnings,
     update_current,
     write_release,
 )
@@ -36,7 +39,7 @@ from warehouse.lock import workspace_lock
 from warehouse.releases.manifest import Provenance
 from warehouse.releases.provenance import refuse_changed_inputs
 from warehouse.releases.standing import Standing
-from warehouse.releases.store import Release
+from warehouse.releases.store import Release, Releases
 
 __all__ = ["Outcome", "monthly"]
 
@@ -52,49 +55,81 @@ def _run_name() -> str:
     name="monthly",
     flow_run_name=_run_name,
     persist_result=False,
-    on_failure=[notify_failure],
-    on_crashed=[notify_failure],
+    on_completion=[notify],
+    on_failure=[notify],
+    on_crashed=[notify],
+    on_cancellation=[notify],
 )
 def monthly(workspace: Path, month: str | None = None) -> Outcome:
-    """Publish the plans of one month (YYYY-MM).
+    """Publish the plans of one month (YYYY-MM, or `previous`).
 
     Without one, a scheduled run takes the month that had just ended when it was due, and any other run takes
     the latest month that the inputs cover.
     """
     folder = workspace.resolve()
-    settings = load_settings(folder)
-    wanted = _month_wanted(folder, settings) if month is None else month
-    with workspace_lock(folder, announce):
-        settings = load_settings(folder)  # They may have changed during a wait.
-        announce("Loading the inbox")
-        if settings.operations.inbox:
-            mirror_inbox(folder, settings)
-        provenance = hash_inputs(folder, settings)
-        opened = open_workspace(folder, settings)
-        inbox = ingest_inbox(opened, wanted)
-        if wanted is None:
-            _rename_run(folder, inbox.month)
-        release, outcome = _release_for(opened, inbox, provenance)
-        update_current(opened.releases)
-        create_artifacts(opened.releases, release, settings)
-    get_run_logger().info("%s: %s", outcome.sentence, outcome.location)
-    return outcome
+    with collected_warnings() as warnings:
+        wanted = month_wanted(this_run(), month, load_settings(folder).timezone)
+        if wanted:
+            name_run(folder, wanted)
+        with workspace_lock(folder, announce):
+            settings = load_settings(folder)  # They may have changed during a wait.
+            with time_limit(settings.operations.time_limit_min):
+                _check_set_up(folder, settings, wanted)
+                outcome = _run_month(folder, settings, wanted)
+    outcome = replace(outcome, warnings=tuple(warnings))
+    summary = f"{outcome.sentence}: {outcome.location}"
+    for warning in outcome.data_warnings:
+        get_run_logger().warning("%s", warning)
+    get_run_logger().info("%s", summary)
+    return completed(outcome, summary, [*outcome.warnings, *outcome.data_warnings])
+
+
+def _check_set_up(folder: Path, settings: Settings, month: str | None) -> None:
+    """Find, before the work, what would otherwise show after it or never."""
+    disagreements = schedule_disagreements(run, settings) if (run := this_run()) else []
+    for warning in (*disagreements, *unusable_blocks(settings.operations.notify_blocks)):
+        warn(warning)
+    check_results_folder(Releases(folder, settings), month)
+
+
+def _run_month(folder: Path, settings: Settings, month: str | None) -> Outcome:
+    announce("Loading the inbox")
+    if settings.operations.inbox:
+        mirror_inbox(folder, settings)
+    provenance = hash_inputs(folder, settings)
+    workspace = open_workspace(folder, settings)
+    inbox = ingest_inbox(workspace, month)
+    if month is None:
+        name_run(folder, inbox.month)
+        workspace.releases.check_writable(inbox.month)
+    release, outcome = _release_for(workspace, inbox, provenance)
+    if outcome.state != "live":
+        warn(f"Dashboards do not show {release.label}, which is {outcome.state}.")
+    update_current(workspace.releases, settings)
+    create_artifacts(workspace.releases, release, settings)
+    # The run that made a release has already told of its warnings.
+    return replace(outcome, data_warnings=tuple(release_warnings(release))) if outcome.is_new else outcome
 
 
 def _release_for(
     workspace: Workspace, inbox: CheckedInbox, provenance: Provenance
 ) -> tuple[Release, Outcome]:
-    standing = find_releases(workspace.releases, inbox.month, provenance)
+    releases = workspace.releases
+    standing = find_releases(releases, inbox.month, provenance)
     if made := standing.made_already():
-        return _kept(standing, made)
+        return _kept(releases, standing, made)
     draft = draft_release(workspace, inbox, provenance)
     if made := standing.made_already(draft.records):
-        return _kept(standing, made)
+        return _kept(releases, standing, made)
     announce("Publishing")
     files = release_files(workspace, draft)
     refuse_changed_inputs(workspace.folder, workspace.settings, provenance)
-    new = write_release(workspace.releases, draft, files, flow_run.get_id())
-    return new, Outcome(draft.month, new.manifest.release, new.location, True, damaged=standing.damaged)
+    new = write_release(
+        releases, draft, files, flow_run.get_id(), workspace.settings.operations.hold_for_approval
+    )
+    if standing.damaged:
+        warn(f"{draft.month}/{standing.damaged} is damaged, so {new.manifest.release} was made in its place.")
+    return new, replace(_outcome_of(releases, new), is_new=True, damaged=standing.damaged)
 
 
 def draft_release(workspace: Workspace, inbox: CheckedInbox, provenance: Provenance) -> DraftWithStudies:
@@ -124,28 +159,20 @@ def _answer_studies(workspace: Workspace, inbox: CheckedInbox | None) -> tuple[S
     return tuple(studies(workspace.folder, workspace.settings, incidents, months))
 
 
-def _kept(standing: Standing, made: Release) -> tuple[Release, Outcome]:
-    if (live := standing.live) is None:
-        what = (
-            f"These inputs made {made.label}, which was rolled back, and the live release is damaged or gone."
-        )
-        mend = f"Restore it, or correct the inputs, or make {made.label} live with `railbalance rollback`."
-        raise InputError(Problem(what, mend))
-    rolled_back = None if made is live else made.manifest.release
-    return live, Outcome(live.manifest.month, live.manifest.release, live.location, False, rolled_back)
+def _kept(releases: Releases, standing: Standing, made: Release) -> tuple[Release, Outcome]:
+    """The ending of a run that would only repeat `made`."""
+    outcome, live = _outcome_of(releases, made), standing.live
+    if outcome.state in ("live", "awaiting approval"):
+        return made, outcome
+    if live:
+        return live, replace(_outcome_of(releases, live), rolled_back=outcome.release)
+    if outcome.state == "withdrawn" and not standing.damaged:
+        return made, outcome
+    what = f"These inputs made {made.label}, which was rolled back, and the live release is damaged or gone."
+    mend = f"Restore it, or correct the inputs, or make {made.label} live with `railbalance rollback`."
+    raise InputError(Problem(what, mend))
 
 
-def _month_wanted(folder: Path, settings: Settings) -> str | None:
-    context = FlowRunContext.get()
-    month = scheduled_month(context.flow_run, settings.timezone) if context and context.flow_run else None
-    if month:
-        _rename_run(folder, month)
-    return month
-
-
-def _rename_run(folder: Path, month: str) -> None:
-    context = FlowRunContext.get()
-    if context and context.flow_run:
-        context.flow_run.name = f"{folder.name} {month}"
-        with get_client(sync_client=True) as client:
-            client.set_flow_run_name(context.flow_run.id, context.flow_run.name)
+def _outcome_of(releases: Releases, release: Release) -> Outcome:
+    month, name = release.manifest.month, release.manifest.release
+    return Outcome(month, name, release.location, False, state=releases.history(month).state_of(name))

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from data_contracts.calendar import checked_month, months_between
+from data_contracts.calendar import months_between, named_month
 from data_contracts.errors import InputError, Problem
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The month's live release when the run ends."""
+    """The release that a run ends with: the month's live one, unless `state` says otherwise."""
 
     month: str
     release: str
@@ -20,11 +20,24 @@ class Outcome:
     """The release that these inputs made, if it was rolled back."""
     damaged: str | None = None
     """The damaged release that this one replaces."""
+    state: str = "live"
+    """Or else `awaiting approval` or `withdrawn`."""
+    warnings: tuple[str, ...] = ()
+    """What went wrong with the run itself, such as a damaged release of another month."""
+    data_warnings: tuple[str, ...] = ()
+    """The warnings of the release's `data_quality` table, if the release is new."""
 
     @property
     def sentence(self) -> str:
         """What the run did. It ends with the release's name, so that its location can follow."""
         name = f"{self.month} {self.release}"
+        if self.state == "awaiting approval":
+            made = "" if self.is_new else "Nothing has changed. "
+            return f"{made}Not live until `railbalance approve`: {name}"
+        if self.state != "live":
+            return (
+                f"The month has no live release, and none is new. These inputs made the {self.state} {name}"
+            )
         if self.is_new:
             return f"{f'{self.damaged} was damaged. ' if self.damaged else ''}Published {name}"
         if self.rolled_back:
@@ -52,7 +65,7 @@ def cause_of(error: BaseException) -> str:
     return str(error) if isinstance(error, InputError | OSError) else f"{type(error).__name__}: {error}"
 
 
-def months_to_fill(first_month: str, last_month: str) -> list[str]:
-    if not (months := months_between(checked_month(first_month), checked_month(last_month))):
+def months_to_fill(first_month: str, last_month: str, timezone: str) -> list[str]:
+    if not (months := months_between(named_month(first_month, timezone), named_month(last_month, timezone))):
         raise InputError(Problem(f"{first_month} comes after {last_month}.", "Give the earlier month first."))
     return months

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from data_contracts.calendar import checked_month, month_of
+from data_contracts.calendar import checked_month, month_of, named_month
 from data_contracts.checked_inbox import DEMAND, CheckedInbox, PreviousRelease, Tally
 from data_contracts.errors import Finding, InputError, Problem
 from data_contracts.line_tables import GIVEN_INCIDENT_CLASSES, LineTables
@@ -21,6 +21,7 @@ from railbalance.ridership.demand import demand_of
 from railbalance.ridership.network import Network
 from railbalance.ridership.shared_track import shared_trains
 from railbalance.ridership.unknown_stations import unknown_in
+from tasks.progress import warn
 from tasks.step import io_step
 from warehouse.cause_codes import read_cause_names
 from warehouse.intake.accounting import row_accounting
@@ -36,6 +37,7 @@ from warehouse.intake.queries import frame_of
 from warehouse.intake.ridership import latest_month, locator, month_counts
 from warehouse.intake.unknown_names import refuse_unknown_stations, unknown_names
 from warehouse.line_files import read_lines
+from warehouse.releases.formats import DamageError
 from warehouse.releases.provenance import provenance_of
 from warehouse.releases.store import Releases
 from warehouse.storage.inbox_mirror import fetch_inbox, intake_folder
@@ -69,6 +71,7 @@ def load_inbox(workspace: Workspace, month: str | None) -> CheckedInbox:
 
 
 def load_fetched_inbox(workspace: Workspace, month: str | None) -> CheckedInbox:
+    month = None if month is None else named_month(month, workspace.settings.timezone)
     if not workspace.lines:
         return no_inbox(workspace.settings, month)
     folder = intake_folder(workspace.folder, workspace.settings)
@@ -93,10 +96,14 @@ def _why_log_expected(workspace: Workspace) -> str | None:
 
 
 def _release_before(workspace: Workspace, month: str) -> PreviousRelease | None:
-    release = workspace.releases.before(month)
-    if release is None or DEMAND.name not in release.manifest.tables:
+    try:
+        release = workspace.releases.before(month)
+        if release is None or DEMAND.name not in release.manifest.tables:
+            return None
+        return PreviousRelease(release.manifest.month, release.table(DEMAND.name))
+    except DamageError as error:
+        warn(f"{month} was not compared with the last release, which is damaged. {error}")
         return None
-    return PreviousRelease(release.manifest.month, release.table(DEMAND.name))
 
 
 Previous = PreviousRelease | Callable[[str], PreviousRelease | None] | None
@@ -119,7 +126,7 @@ def read_inbox(
         loaded = load_files(connection, inbox_folder(workspace), settings.inputs, _context(settings, network))
         return _checked(connection, settings, network, month, previous, why_log_expected, tuple(loaded))
 
-    return with_warehouse(workspace, work)
+    return with_warehouse(workspace, work, settings.operations.memory_limit_mb, warn)
 
 
 def _context(settings: Settings, network: Network) -> Context:

@@ -26,7 +26,7 @@ from railbalance.plan.sensitivity import periods_to_vary, sensitivity_tables
 from railbalance.plan.tables import plan_tables
 from tasks.progress import announce
 from tasks.results import Results
-from tasks.step import Compute, Shared, step
+from tasks.step import Compute, Shared, small_step, step
 
 PLAN_TABLES = (
     contracts.SERVICE_PLAN,
@@ -59,8 +59,8 @@ def vary_prices(period: Period, settings: Settings) -> dict[Table, pd.DataFrame]
     return sensitivity_tables(period, prices_of(settings), settings.sensitivity)
 
 
-optimise_one_period = step(optimise_period, "optimise {period.name}")
-vary_one_period = step(vary_prices, "sensitivity of {period.name}")
+optimise_one_period = small_step(optimise_period, "optimise {period.name}")
+vary_one_period = small_step(vary_prices, "sensitivity of {period.name}")
 plan_day = step(whole_day.plan_day, "plan the whole day of {day.name}")
 recommend_one_day = step(recommend_day, "recommend a plan for {day.name}")
 

@@ -10,6 +10,8 @@ from data_contracts.checked_inbox import CheckedInbox
 from data_contracts.results.dimensions import DIM_PERIOD, DIM_RELEASE
 from data_contracts.results.operable import DAY_PLAN
 from data_contracts.results.plans import PLAN_COSTS, SERVICE_PLAN
+from data_contracts.results.quality import DATA_QUALITY
+from data_contracts.settings.workspace import Settings
 from data_contracts.studies.results import StudyResult
 from data_contracts.tables import Table
 from railbalance import star
@@ -18,13 +20,14 @@ from railbalance.report.changes import COMPARED_TABLES
 from railbalance.report.page import report_html
 from railbalance.report.view import ReleaseTables, ReportInputs
 from tasks.ingest import Workspace
+from tasks.progress import warn
 from tasks.results import Results
 from tasks.step import io_step, step
 from warehouse.releases.current import mend_current
 from warehouse.releases.formats import DamageError
 from warehouse.releases.publishing import Draft, publish
 from warehouse.releases.standing import standing_of
-from warehouse.releases.store import Releases
+from warehouse.releases.store import Release, Releases
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +79,37 @@ def recommended_feed(workspace: Workspace, draft: Draft) -> bytes | None:
     return plan_feed(workspace.lines, plan, workspace.settings, draft.month)
 
 
+def sync_live(releases: Releases, settings: Settings) -> None:
+    """Bring all that dashboards read into line with the live releases. The caller holds the lock.
+
+    Every change of what is live ends here: a publish, an approval, a rollback and a withdrawal. So does a run
+    that publishes nothing, which finishes whatever an earlier one left.
+    """
+    mend_current(releases, warn)
+    for problem in releases.lost():
+        warn(str(problem))
+
+
+def release_warnings(release: Release) -> list[str]:
+    """Return the warnings of a release's `data_quality` table."""
+    rows = release.parquet(DATA_QUALITY.name).read().to_pylist()
+    return [
+        f"{row['line']}: {row['message']}" if row["line"] else row["message"]
+        for row in rows
+        if row["kind"] == "warning"
+    ]
+
+
+def check_writable(releases: Releases, month: str | None) -> None:
+    releases.check_writable(month)
+
+
+check_results_folder = io_step(check_writable, "check the results folder")
 find_releases = io_step(standing_of, "check the releases of {month}")
 write_report = step(render_report, "write the report")
 write_feed = step(recommended_feed, "write the GTFS feed")
 write_release = io_step(publish, "publish {draft.month}")
-update_current = io_step(mend_current, "update results/current")
+update_current = io_step(sync_live, "update results/current")
 
 
 def release_files(workspace: Workspace, draft: DraftWithStudies) -> dict[str, bytes]:

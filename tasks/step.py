@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 from uuid import UUID
 
@@ -32,8 +32,10 @@ _started: ContextVar[set[UUID] | None] = ContextVar("started", default=None)
 class Step(Generic[Arguments, Value]):
     """A function with the name and the options of its Prefect task."""
 
-    def __init__(self, function: Callable[Arguments, Value], run_name: str, **options: Any) -> None:
-        self.function, self.run_name, self.options = function, run_name, options
+    def __init__(
+        self, function: Callable[Arguments, Value], run_name: str, is_small: bool = False, **options: Any
+    ) -> None:
+        self.function, self.run_name, self.is_small, self.options = function, run_name, is_small, options
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
         call: Callable[..., Value] = self.task if in_flow() else self.function
@@ -41,7 +43,18 @@ class Step(Generic[Arguments, Value]):
 
     def with_options(self, **options: Any) -> "Step[Arguments, Value]":
         """Return a copy with further options of Prefect's `Task`, such as `timeout_seconds`."""
-        return Step(self.function, self.run_name, **self.options | options)
+        return Step(self.function, self.run_name, self.is_small, **self.options | options)
+
+    def batch(self, calls: list[dict[str, Any]]) -> Callable[[], list[Value]]:
+        """Return a job that makes all these calls as one task, which is named after the first."""
+        more = f" and {len(calls) - 1} more" if len(calls) > 1 else ""
+        return partial(
+            self._batched.task, _Batch(self.function, calls, self.run_name.format(**calls[0]) + more)
+        )
+
+    @cached_property
+    def _batched(self) -> "Step[..., list[Value]]":
+        return Step(_call_each, "{batch.name}", name=self.function.__name__, **self.options)
 
     @cached_property
     def task(self) -> "Task[Arguments, Value]":
@@ -68,9 +81,25 @@ class Step(Generic[Arguments, Value]):
         )
 
 
+class _Batch:
+    """Several calls. Prefect would search a list or a dataclass for futures, but not a plain object."""
+
+    def __init__(self, function: Callable[..., Any], calls: list[dict[str, Any]], name: str) -> None:
+        self.function, self.calls, self.name = function, calls, name
+
+
+def _call_each(batch: _Batch) -> list[Any]:
+    return [batch.function(**arguments) for arguments in batch.calls]
+
+
 def step(function: Callable[Arguments, Value], run_name: str) -> Step[Arguments, Value]:
     """Make a step. `run_name` is a format of the function's arguments."""
     return Step(function, run_name)
+
+
+def small_step(function: Callable[Arguments, Value], run_name: str) -> Step[Arguments, Value]:
+    """Make a step that costs little more than a task's own records, so that a flow maps it in batches."""
+    return Step(function, run_name, is_small=True)
 
 
 def io_step(function: Callable[Arguments, Value], run_name: str) -> Step[Arguments, Value]:

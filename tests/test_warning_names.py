@@ -25,7 +25,7 @@ def test_the_registry_holds_the_warnings_that_the_code_raises():
 def test_a_warning_of_the_model_obeys_its_level(worked_line):
     def check(level):
         set_settings(worked_line, {"inputs.checks.unknown_two_track_cause": level})
-        return check_workspace(worked_line, "2025-03")
+        return str(check_workspace(worked_line, "2025-03"))
 
     set_settings(worked_line, {"delay.two_track_causes": ["flood"]})
     assert "'flood'" in check("warn")

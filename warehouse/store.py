@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -12,11 +13,13 @@ import duckdb
 from data_contracts.errors import InputError, Problem
 
 WAREHOUSE_FILE = "warehouse.duckdb"
+SPARE_FILE = ".warehouse-spare.duckdb"
+# DuckDB gives these no classes of their own, or wraps them in the error of a failed commit.
+IN_USE = ("set lock", "another process", "already open", "different configuration")
+OUT_OF_MEMORY = ("out of memory", "failed to allocate", "could not allocate", "failed to pin block")
 CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
-    # Larger work spills to disk, so memory does not grow with the inbox.
-    "memory_limit": "400MB",
     "threads": 2,
 }
 READING_CODE = (
@@ -47,52 +50,87 @@ def format_version() -> str:
     return digest.hexdigest()
 
 
-def with_warehouse(workspace: Path, work: Callable[[Connection], Result]) -> Result:
-    """Do the work on the workspace's warehouse. Damage may show at any query, so the work may run twice."""
-    path = workspace / WAREHOUSE_FILE
+def with_warehouse(
+    workspace: Path,
+    work: Callable[[Connection], Result],
+    memory_limit_mb: int,
+    warn: Callable[[str], object],
+) -> Result:
+    """Do the work on the workspace's warehouse, or on a spare one while another program has it open."""
     try:
-        with connect(path) as connection:
-            return work(connection)
+        result = _on_file(workspace / WAREHOUSE_FILE, work, memory_limit_mb)
+    except _InUseError:
+        warn(
+            f"Another program has {WAREHOUSE_FILE} open, so it was not updated, and a spare was used. "
+            "Close it there, and point dashboards at results/current/."
+        )
+        return _on_file(workspace / SPARE_FILE, work, memory_limit_mb)
+    _remove(workspace / SPARE_FILE)
+    return result
+
+
+class _InUseError(InputError):
+    """Any reader of a DuckDB file locks its writer out."""
+
+
+def _on_file(path: Path, work: Callable[[Connection], Result], memory_limit_mb: int) -> Result:
+    """Damage may show at any query, so the work may run twice."""
+
+    def attempt() -> Result:
+        try:
+            with _connect(path, memory_limit_mb) as connection:
+                return work(connection)
+        except duckdb.Error as error:
+            if not _says(error, OUT_OF_MEMORY):
+                raise
+            what = f"DuckDB needs more than {memory_limit_mb:,} MB to load the inbox. No file is damaged."
+            mend = f"Raise it, such as to {max(2 * memory_limit_mb, 400)}, and run again."
+            raise InputError(Problem(what, mend, setting="operations.memory_limit_mb")) from None
+
+    try:
+        return attempt()
     except duckdb.InterruptException:
         raise
     except duckdb.Error:
         # A bad checksum has no class of its own. An error that is not of damage comes again below.
         _remove(path)
     try:
-        with connect(path) as connection:
-            return work(connection)
+        return attempt()
     except duckdb.IOException as error:
         raise _cannot_write(str(error)) from None
 
 
-def connect(path: Path) -> Connection:
+def _connect(path: Path, memory_limit_mb: int) -> Connection:
     """Open the file, and start it afresh if another version of the code wrote it."""
     if path.exists():
-        connection = _open(path)
-        try:
+        with ExitStack() as stack:
+            connection = stack.enter_context(_open(path, memory_limit_mb))
             if connection.execute(sql("get_version")).fetchall() == [(format_version(),)]:
+                stack.pop_all()
                 return connection
-        except duckdb.Error:
-            pass  # It is damaged, or has another version's tables.
-        connection.close()
     _remove(path)
-    connection = _open(path)
-    connection.execute(sql("schema"))
-    connection.execute(sql("set_version"), [format_version()])
+    with ExitStack() as stack:
+        connection = stack.enter_context(_open(path, memory_limit_mb))
+        connection.execute(sql("schema"))
+        connection.execute(sql("set_version"), [format_version()])
+        stack.pop_all()
     return connection
 
 
-def _open(path: Path) -> Connection:
+def _open(path: Path, memory_limit_mb: int) -> Connection:
     try:
-        connection = duckdb.connect(path.absolute(), config=CONFIG)
+        connection = duckdb.connect(path.absolute(), config=CONFIG | {"memory_limit": f"{memory_limit_mb}MB"})
     except (duckdb.IOException, duckdb.ConnectionException) as error:
-        signs = ("set lock", "another process", "already open", "different configuration")
-        if any(sign in str(error) for sign in signs):
+        if _says(error, IN_USE):
             what = "Another program has this file open."
-            raise InputError(Problem(what, "Close it there, and run again.", WAREHOUSE_FILE)) from None
+            raise _InUseError(Problem(what, "Close it there, and run again.", path.name)) from None
         raise
     connection.execute(sql("session"))
     return connection
+
+
+def _says(error: duckdb.Error, signs: tuple[str, ...]) -> bool:
+    return any(sign in str(error).lower() for sign in signs)
 
 
 def _remove(path: Path) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime
+from typing import Literal
 
 from cronsim import CronSim, CronSimError
 from pydantic import Field, SecretStr, field_validator
@@ -9,13 +10,26 @@ from pydantic import Field, SecretStr, field_validator
 from data_contracts.settings.base import SettingsGroup
 
 WEB_ADDRESS = re.compile(r"https?://[^\s/@?#]+([/?][!-~]*)?")
+Ending = Literal["failure", "crash", "cancellation", "warnings", "success"]
+DEFAULT_NOTIFY_ON: tuple[Ending, ...] = ("failure", "crash", "cancellation", "warnings")
+BLOCK_NAME = re.compile(r"[a-z0-9-]+/[a-z0-9-]+")
 
 
 class OperationsSettings(SettingsGroup):
     schedule: str = "0 6 5 * *"
     """When `serve` plans the month that has just ended: a cron expression, in the workspace's time zone."""
     failure_webhook: SecretStr | None = Field(default=None, exclude=True)
-    """An address that is sent JSON when a run fails. RAILBALANCE_FAILURE_WEBHOOK takes its place."""
+    """An address that is sent JSON on each of `notify_on`. RAILBALANCE_FAILURE_WEBHOOK takes its place."""
+    notify_blocks: tuple[str, ...] = ()
+    """Prefect notification blocks to send to as well, each as `type/name`, such as `slack-webhook/rail`."""
+    notify_on: tuple[Ending, ...] = DEFAULT_NOTIFY_ON
+    """The endings of a run that send a notification. Add `success` to hear of every run."""
+    time_limit_min: float = Field(default=120, gt=0, le=10_080)
+    """A month's run fails if it takes longer than this, so that one hang does not block later months."""
+    hold_for_approval: bool = False
+    """A new release stays out of `current/` until `railbalance approve` makes it live."""
+    memory_limit_mb: int = Field(default=400, ge=1, le=10_000_000)
+    """The memory that DuckDB may use to load the inbox. Larger work spills to disk where it can."""
     dask_scheduler: str | None = None
     """Run the compute steps on this Dask cluster, such as `tcp://10.0.0.5:8786`. Needs the `dask` extra."""
     inbox: str | None = None
@@ -41,6 +55,13 @@ class OperationsSettings(SettingsGroup):
         if address is not None and not WEB_ADDRESS.fullmatch(address.get_secret_value()):
             raise ValueError("It is not a web address. Write https://host/path, with no user name or space.")
         return address
+
+    @field_validator("notify_blocks")
+    @classmethod
+    def _are_block_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(map(BLOCK_NAME.fullmatch, names)):
+            raise ValueError("Write each block as type/name, as `prefect block ls` shows it under Slug.")
+        return names
 
     @field_validator("dask_scheduler")
     @classmethod

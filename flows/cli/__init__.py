@@ -32,6 +32,9 @@ COMMANDS = (
     releases.releases,
     releases.diff,
     releases.rollback,
+    releases.approve,
+    releases.withdraw,
+    releases.prune,
 )
 for command in COMMANDS:
     app.command()(command)

@@ -1,10 +1,15 @@
 """`railbalance check`."""
 
-from flows.cli.common import Folder, Month, console
+from flows.cli.common import AsJson, Folder, Month, console, json_output
 
 
-def check(folder: Folder, month: Month = None) -> None:
+def check(folder: Folder, month: Month = None, as_json: AsJson = False) -> None:
     """Read and check a workspace. It starts no server and publishes nothing."""
     from flows.check import check_workspace
 
-    console().print(check_workspace(folder, month))
+    with json_output(as_json) as fields:
+        found = check_workspace(folder, month)
+        if as_json:
+            fields.update(found.fields())
+        else:
+            console().print(str(found))

@@ -1,53 +1,89 @@
 """What `releases` and `diff` print."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import pandas as pd
 
 from data_contracts.errors import InputError, Problem
+from flows.cli.common import json_rows
 from warehouse.releases.changes import Change, changes_between
 from warehouse.releases.current import is_current
 from warehouse.releases.formats import DamageError
-from warehouse.releases.store import History, Release, Releases
+from warehouse.releases.store import Release, Releases
 
 
-def listing(releases: Releases, verify: bool) -> tuple[list[str], list[Problem]]:
-    """One line for each release, and all that is wrong with them."""
-    rows, problems = [], list[Problem]()
+@dataclass(frozen=True)
+class Listed:
+    """One release, as `releases` lists it."""
+
+    month: str
+    release: str
+    state: str
+    condition: Literal["unchecked", "verified", "damaged", "newer format"]
+    published_at: str | None = None
+    tables: int | None = None
+    rows: int | None = None
+    synthetic: bool | None = None
+
+
+def listing(releases: Releases, verify: bool) -> tuple[list[Listed], list[Problem]]:
+    """Return every release, and all that is wrong with them."""
+    listed, problems = [], releases.lost() if verify else []
     for month, history in releases.histories().items():
         for name in history.names:
-            cells, faults = _described(releases, month, name, verify)
-            rows.append([f"{month}/{name}", _state(history, name), *cells])
+            each, faults = _described(
+                releases, Listed(month, name, history.state_of(name), "unchecked"), verify
+            )
+            listed.append(each)
             problems += faults
-    lines = _aligned([["Release", "State", "Published (UTC)", "Tables", "Rows", ""], *rows]) if rows else []
-    if verify and not problems:
-        if not is_current(releases):
-            mend = "The next run mends it."
-            problems.append(Problem("It does not match the live releases.", mend, releases.current_location))
-        elif rows:
-            lines.append("Every release matches its manifest, and current/ matches the live ones.")
-    return lines or ["There is no release yet. Make one with `railbalance run`."], problems
+    if verify and not problems and not is_current(releases):
+        mend = "The next run mends it."
+        problems.append(Problem("It does not match the live releases.", mend, releases.current_location))
+    return listed, problems
 
 
-def _described(releases: Releases, month: str, name: str, verify: bool) -> tuple[list[str], list[Problem]]:
+def _described(releases: Releases, listed: Listed, verify: bool) -> tuple[Listed, list[Problem]]:
     try:
-        release = releases.open(month, name)
+        release = releases.open(listed.month, listed.release)
     except InputError as error:
-        return ["", "", "", "DAMAGED" if isinstance(error, DamageError) else "NEWER FORMAT"], [
-            *error.problems
-        ]
+        is_damaged = isinstance(error, DamageError)
+        return replace(listed, condition="damaged" if is_damaged else "newer format"), [*error.problems]
     manifest = release.manifest
-    faults = [*release.damage(), *release.strays()] if verify else []
-    notes = ["synthetic" * manifest.synthetic, "DAMAGED" if faults else "verified" * verify]
-    rows = sum(table.rows for table in manifest.tables.values())
-    published = f"{manifest.created_at:%Y-%m-%d %H:%M}"
-    return [published, str(len(manifest.tables)), f"{rows:,}", ", ".join(filter(None, notes))], faults
+    faults = [*(release.damage() or release.changed_content()), *release.strays()] if verify else []
+    return replace(
+        listed,
+        condition="damaged" if faults else "verified" if verify else "unchecked",
+        published_at=manifest.created_at.isoformat(timespec="seconds"),
+        tables=len(manifest.tables),
+        rows=sum(table.rows for table in manifest.tables.values()),
+        synthetic=manifest.synthetic,
+    ), faults
 
 
-def _state(history: History, name: str) -> str:
-    if name == history.live:
-        return "live"
-    return "rolled back" if name in history.entry.rolled_back else "replaced"
+def listing_lines(listed: Sequence[Listed], all_verified: bool) -> list[str]:
+    if not listed:
+        return ["There is no release yet. Make one with `railbalance run`."]
+    rows = [["Release", "State", "Published (UTC)", "Tables", "Rows", ""]]
+    for each in listed:
+        condition = {"unchecked": "", "verified": "verified"}.get(each.condition, each.condition.upper())
+        notes = ", ".join(filter(None, ["synthetic" if each.synthetic else "", condition]))
+        published = (each.published_at or "")[:16].replace("T", " ")
+        counts = ["" if count is None else f"{count:,}" for count in (each.tables, each.rows)]
+        rows.append([f"{each.month}/{each.release}", each.state, published, *counts, notes])
+    verdict = ["Every release matches its manifest, and current/ matches the live ones."]
+    return _aligned(rows) + (verdict if all_verified else [])
+
+
+def difference_fields(before: Release, after: Release) -> dict[str, object]:
+    """Return what `difference` says, for JSON."""
+    changes = {
+        name: json_rows(part) if isinstance(part, pd.DataFrame) else [change._asdict() for change in part]
+        for name, part in vars(changes_between(before, after)).items()
+    }
+    is_synthetic = before.manifest.synthetic or after.manifest.synthetic
+    return {"before": before.label, "after": after.label, "synthetic": is_synthetic, **changes}
 
 
 def difference(before: Release, after: Release) -> Iterator[str]:

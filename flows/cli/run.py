@@ -1,33 +1,72 @@
 """`railbalance run`, `demo`, `backfill` and `serve`: the commands that start Prefect."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from data_contracts.errors import SETTINGS_FILE, InputError, Problem
-from flows.cli.common import Folder, Month, console
+from flows.cli.common import AsJson, Folder, Month, console, json_output
 from flows.months import BadMonthsError, Outcome, months_to_fill
 
 DEMO_FOLDER = Path("railbalance-demo")
 
 
-def run(folder: Folder, month: Month = None) -> None:
+def run(folder: Folder, month: Month = None, as_json: AsJson = False) -> None:
     """Run the monthly flow and publish its release."""
-    from data_contracts.calendar import checked_month
+    from data_contracts.calendar import named_month
     from data_contracts.settings.loading import load_settings
-    from flows.runtime.session import prefect_session
 
-    # A slip in the settings should not wait for a server to start.
-    settings = load_settings(folder)
-    month = None if month is None else checked_month(month)
-    with prefect_session():
-        from flows.monthly import monthly
+    with json_output(as_json) as fields:
+        with _slips_refused_early(folder):
+            timezone = load_settings(folder).timezone
+            month = None if month is None else named_month(month, timezone)
+        with _session("monthly", folder, month):
+            from flows.monthly import monthly
+
+            outcome = monthly(folder.resolve(), month)
+        fields.update(asdict(outcome))
+    if not as_json:
         from flows.summary import summary_of
         from warehouse.releases.store import Releases
 
-        outcome = monthly(folder.resolve(), month)
-    console().print(summary_of(Releases(folder, settings), outcome, settings))
+        settings = load_settings(folder)
+        console().print(summary_of(Releases(folder, settings), outcome, settings))
+    _print_warnings(outcome.warnings)
+
+
+@contextmanager
+def _slips_refused_early(folder: Path) -> Iterator[None]:
+    """A slip in the settings need not wait for a server, unless the flow must start so as to report it."""
+    from flows.runtime.alerts import channels_of
+
+    try:
+        yield
+    except InputError:
+        if not channels_of(folder).hear("failure"):
+            raise
+
+
+@contextmanager
+def _session(flow: str, folder: Path, month: str | None) -> Iterator[None]:
+    from flows.runtime.alerts import notify_no_start
+    from flows.runtime.session import prefect_session
+
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(prefect_session())
+        except OSError as error:
+            notify_no_start(flow, folder.resolve(), month, str(error))
+            raise
+        yield
+
+
+def _print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        console(stderr=True).print(f"Warning: {warning}")
 
 
 def demo(
@@ -47,17 +86,15 @@ def demo(
 def backfill(
     folder: Folder,
     first: Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first month.")],
-    last: Annotated[str, typer.Option("--to", metavar="YYYY-MM", help="The last month.")],
+    last: Annotated[str, typer.Option("--to", metavar="YYYY-MM", help="The last month, or `previous`.")],
 ) -> None:
     """Run each month of a range. A bad month is listed, and does not stop the others."""
     from data_contracts.settings.loading import load_settings
-    from flows.runtime.session import prefect_session
 
-    # A slip should not wait for a server to start.
-    load_settings(folder)
-    months_to_fill(first, last)
+    with _slips_refused_early(folder):
+        months_to_fill(first, last, load_settings(folder).timezone)
     try:
-        with prefect_session():
+        with _session("backfill", folder, f"{first} to {last}"):
             from flows.backfill import backfill as flow
 
             outcomes = flow(folder.resolve(), first, last)
@@ -72,6 +109,7 @@ def backfill(
 def _print(outcomes: list[Outcome]) -> None:
     for outcome in outcomes:
         console().print(f"{outcome.sentence}: {outcome.location}")
+        _print_warnings(f"{outcome.month}: {each}" for each in (*outcome.warnings, *outcome.data_warnings))
 
 
 def serve(

@@ -11,6 +11,7 @@ from data_contracts.settings.loading import load_settings
 from data_contracts.settings.studies import study_groups
 from data_contracts.settings.workspace import Settings
 from data_contracts.studies.results import IncidentLog, StudyResult
+from flows.cli.common import json_rows
 from tasks.studies import incident_log, run_one_study, run_tree_file
 
 MOST_ROWS_SHOWN = 30
@@ -45,10 +46,7 @@ def _incident_log(folder: Path, settings: Settings, month: str | None) -> Incide
 
 
 def _json(result: StudyResult, figures: dict[str, object]) -> str:
-    tables = {
-        table.name: frame.astype(object).where(frame.notna(), None).to_dict("records")
-        for table, frame in result.tables.items()
-    }
+    tables = {table.name: json_rows(frame) for table, frame in result.tables.items()}
     warnings = [finding.message for finding in result.findings]
     words = {"answer": result.headlines, "warnings": warnings, "caveats": result.caveats}
     return json.dumps({"study": result.name, **figures, **words, "tables": tables}, indent=2, allow_nan=False)

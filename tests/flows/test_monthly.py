@@ -131,7 +131,7 @@ def test_data_quality_has_the_expectations_and_the_accounting(first_run):
         assert rows.to_dict() == {"incidents": 224, "ridership": 10_159}
 
 
-def test_each_period_is_a_named_task_and_every_task_completes(first_run):
+def test_the_periods_are_named_batches_and_every_task_completes(first_run):
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter
 
@@ -139,9 +139,8 @@ def test_each_period_is_a_named_task_and_every_task_completes(first_run):
     with get_client(sync_client=True) as client:
         tasks = client.read_task_runs(flow_run_filter=FlowRunFilter(id={"any_": [manifest["flow_run_id"]]}))
     assert {task.state_name for task in tasks} == {"Completed"}
-    periods = {task.name for task in tasks if task.name.startswith("optimise blue")}
-    assert len(periods) == 36
-    assert "optimise blue weekday 08:00 west" in periods
+    batches = {task.name for task in tasks if task.name.startswith("optimise blue")}
+    assert [name.partition(" and ")[2] for name in batches] == ["5 more"] * 6
 
 
 def test_the_summary_gives_the_tables_figures(first_run):

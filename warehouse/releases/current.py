@@ -1,50 +1,129 @@
 """`results/current/`: each table of every month's live release, in one file."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from data_contracts.errors import Problem
+from data_contracts.results.dimensions import DIM_RELEASE
 from data_contracts.results.keys import own_key
+from warehouse.releases.formats import DamageError
 from warehouse.releases.ledger import update_ledger
 from warehouse.releases.release import Release, sha256
 from warehouse.releases.store import CURRENT, Releases
 from warehouse.star_keys import one_row_per_key
+from warehouse.storage.base import Storage
 
 # What the folder was made from, and what was written. Without it, the folder is just made again.
 RECEIPT_FILE = ".current.json"
 
 
-def mend_current(releases: Releases) -> bool:
-    """Finish all that follows from the releases that exist. True if `current/` had to be written."""
-    storage = releases.storage
+def mend_current(releases: Releases, warn: Callable[[str], object] | None = None) -> bool:
+    """Finish all that follows from the releases that exist. True if `current/` had to be written.
+
+    A damaged month does not hold back the others. It keeps the rows that it has in `current/`, or is left
+    out of a table where it has none, and `warn` is told. Without `warn`, damage raises DamageError.
+    """
+    storage, histories = releases.storage, releases.histories()
     storage.discard_unfinished()
-    update_ledger(storage, {month: history.entry for month, history in releases.histories().items()})
+    update_ledger(storage, {month: history.entry for month, history in histories.items()})
     if is_current(releases):
         return False
-    live = releases.all_live()
+    live = _LiveTables(releases, salvage=warn is not None)
     written: dict[str, str] = {}
 
     def files() -> Iterator[tuple[str, bytes]]:
-        for name in sorted({name for release in live for name in release.manifest.tables}):
-            content = _joined(name, [each.parquet(name) for each in live if name in each.manifest.tables])
-            written[f"{name}.parquet"] = sha256(content)
-            yield f"{name}.parquet", content
+        for name in live.names():
+            if months := live.months_of(name):
+                content = _joined(name, months)
+                written[f"{name}.parquet"] = sha256(content)
+                yield f"{name}.parquet", content
 
     storage.replace_tables(CURRENT, files())
-    storage.write(RECEIPT_FILE, _receipt(live, written))
+    # With no sources on the receipt, every later run tries the damaged release again.
+    storage.write(RECEIPT_FILE, _receipt(() if live.damage else list(live.opened.values()), written))
+    for problem, is_kept in live.damage.items():
+        if warn:
+            warn(f"{problem} Until then, current/ {'keeps its copy of' if is_kept else 'lacks'} those rows.")
     return True
 
 
+class _LiveTables:
+    """The live releases' tables. With `salvage`, the rows of a damaged one come from `current/`."""
+
+    def __init__(self, releases: Releases, salvage: bool) -> None:
+        self._releases, self._salvage = releases, salvage
+        self._live = {month: history.live for month, history in releases.histories().items() if history.live}
+        self._intact = _intact_tables(releases.storage)
+        self.damage: dict[Problem, bool] = {}
+        """Whether `current/` had the rows."""
+        self.opened: dict[str, Release] = {}
+        for month, name in self._live.items():
+            with suppress(DamageError):
+                self.opened[month] = releases.open(month, name)
+
+    def names(self) -> list[str]:
+        names = {name for release in self.opened.values() for name in release.manifest.tables}
+        if len(self.opened) < len(self._live):  # A damaged manifest cannot list its tables.
+            names |= {*self._intact, DIM_RELEASE.name}
+        return sorted(names)
+
+    def months_of(self, table: str) -> list[pq.ParquetFile]:
+        return [part for month in self._live if (part := self._part(table, month))]
+
+    def _part(self, table: str, month: str) -> pq.ParquetFile | None:
+        name = self._live[month]
+        try:
+            release = self.opened.get(month) or self._releases.open(month, name)
+            return release.parquet(table) if table in release.manifest.tables else None
+        except DamageError as error:
+            if not self._salvage:
+                raise
+            rows = _rows_kept(self._releases.storage, table, month, name) if table in self._intact else None
+            problem = error.problems[0]
+            self.damage[problem] = self.damage.get(problem, False) or rows is not None
+            return rows
+
+
 def is_current(releases: Releases) -> bool:
-    storage, live = releases.storage, releases.all_live()
-    found = {
+    """Return whether `current/` holds exactly the live releases."""
+    try:
+        live = releases.all_live()
+    except DamageError:
+        return False
+    found = _checksums(releases.storage)
+    return not (live or found) or releases.storage.read(RECEIPT_FILE) == _receipt(live, found)
+
+
+def _checksums(storage: Storage) -> dict[str, str]:
+    return {
         file: sha256(storage.read(f"{CURRENT}/{file}") or b"")
         for file in storage.files_under(CURRENT)
         if file.endswith(".parquet") and "/" not in file
     }
-    return not (live or found) or storage.read(RECEIPT_FILE) == _receipt(live, found)
+
+
+def _intact_tables(storage: Storage) -> set[str]:
+    """The tables of `current/` that are as they were written."""
+    try:
+        recorded = dict(json.loads(storage.read(RECEIPT_FILE) or b"")["files"])
+    except (ValueError, KeyError, TypeError):
+        return set()
+    found = _checksums(storage)
+    return {file.removesuffix(".parquet") for file in found if recorded.get(file) == found[file]}
+
+
+def _rows_kept(storage: Storage, name: str, month: str, release: str) -> pq.ParquetFile | None:
+    content = pa.BufferReader(storage.read(f"{CURRENT}/{name}.parquet"))
+    rows = pq.read_table(content, filters=[("month", "=", month), ("release", "=", release)])
+    if not rows.num_rows:
+        return None
+    sink = pa.BufferOutputStream()
+    pq.write_table(rows, sink)
+    return pq.ParquetFile(pa.BufferReader(sink.getvalue()))
 
 
 def _receipt(live: Sequence[Release], files: dict[str, str]) -> bytes:

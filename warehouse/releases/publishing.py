@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from data_contracts.tables import Table
+from warehouse.releases.ledger import update_ledger
 from warehouse.releases.manifest import FORMAT_VERSION, Manifest, Provenance, TableRecord
 from warehouse.releases.release import MANIFEST_FILE, Release, release_path, sha256
 from warehouse.releases.store import Releases
@@ -34,12 +35,21 @@ class Draft:
         }
 
 
-def publish(releases: Releases, draft: Draft, files: Mapping[str, bytes], flow_run_id: str | None) -> Release:
-    """Write the month's next release, which is then the live one. The caller holds the lock."""
+def publish(
+    releases: Releases, draft: Draft, files: Mapping[str, bytes], flow_run_id: str | None, hold: bool = False
+) -> Release:
+    """Write the month's next release, which is then live unless it is held for approval.
+
+    The caller holds the lock.
+    """
     for release in releases.of_month(draft.month)[-1:]:
         if flow_run_id and release.manifest.flow_run_id == flow_run_id and _is_of(release, draft):
             return release  # An earlier try succeeded, and only its answer was lost.
-    name = releases.history(draft.month).next_name
+    history = releases.history(draft.month)
+    name = history.next_name
+    # The hold is recorded first, so that a held release is never live, even for a moment.
+    if (entry := history.entry.marked([name], "pending" if hold else None)) != history.entry:
+        update_ledger(releases.storage, {draft.month: entry})
     contents = {**dict(_parquet_files(draft, name)), **files}
     manifest = Manifest(
         **dict(draft.provenance),

@@ -9,10 +9,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from data_contracts.errors import Problem
+from data_contracts.results.keys import KEY_NAMES, STAMP
 from warehouse.reading.files import is_litter
 from warehouse.releases.formats import DamageError, parsed
 from warehouse.releases.manifest import Manifest
 from warehouse.storage.base import Storage
+from warehouse.typed_tables import content_hash
 
 MANIFEST_FILE = "manifest.json"
 
@@ -68,6 +70,20 @@ class Release:
                 problems.append(self._problem(file, "The manifest records another number of rows."))
         return problems
 
+    def changed_content(self) -> list[Problem]:
+        """Recompute each table's content hash. It finds a table that was rewritten with its checksum."""
+        problems = []
+        for name, record in self.manifest.tables.items():
+            table = self.parquet(name).read()
+            own = [
+                place
+                for place, column in enumerate(table.column_names)
+                if place >= len(STAMP) and column not in KEY_NAMES
+            ]
+            if content_hash(table.select(own)) != record.content_hash:
+                problems.append(self._problem(f"{name}.parquet", "The manifest records other content."))
+        return problems
+
     def strays(self) -> list[Problem]:
         """Files that were added later. Railbalance does not read them, but a dashboard's wildcard might."""
         return [
@@ -100,6 +116,6 @@ def open_release(storage: Storage, month: str, name: str) -> Release:
 
 def _mend(month: str) -> str:
     return (
-        "Restore the release from a backup, or delete its folder. "
+        "Restore the release from a backup. "
         f"If it is the live one, `railbalance run --month {month}` publishes another."
     )

@@ -18,15 +18,17 @@ class Standing:
     damaged: str | None
     """The name of the live release, if it is damaged."""
     rolled_back: tuple[Release, ...]
-    """Those of the same inputs that are newer than the live one."""
+    """Those of the same inputs that are newer than the live one, and were rolled back or withdrawn."""
+    pending: tuple[Release, ...] = ()
+    """Those of the same inputs that await approval, and are whole."""
 
     def made_already(self, records: dict[str, TableRecord] | None = None) -> Release | None:
         """The release that this run would repeat. With other code, only the new tables' records can tell."""
-        of_same_inputs = self.live and self.provenance.has_inputs_of(self.live.manifest)
-        if not (self.live and of_same_inputs):
-            # It was the inputs that were rolled back, and an upgrade does not make them good.
-            return next(reversed(self.rolled_back), None)
-        for release in (self.live, *self.rolled_back):
+        live = [self.live] if self.live and self.provenance.has_inputs_of(self.live.manifest) else []
+        # If the live release has other inputs, it was these that were rolled back: no upgrade mends them.
+        if not live and self.rolled_back:
+            return self.rolled_back[-1]
+        for release in (*live, *reversed(self.pending), *self.rolled_back):
             if self.provenance.has_code_of(release.manifest) or release.manifest.tables == records:
                 return release
         return None
@@ -39,11 +41,16 @@ def standing_of(releases: Releases, month: str, provenance: Provenance) -> Stand
             with suppress(DamageError):
                 releases.open(other, history.live)
     history = releases.history(month)
-    held = [releases.open(month, name) for name in history.held_back]
-    rolled_back = tuple(each for each in held if provenance.has_inputs_of(each.manifest))
-    if history.live is None:
-        return Standing(provenance, None, None, rolled_back)
+    held = [
+        release
+        for release in releases.of_month(month)
+        if release.manifest.release in history.held_back and provenance.has_inputs_of(release.manifest)
+    ]
+    pending = [each for each in held if each.manifest.release in history.entry.pending]
+    rolled_back = tuple(each for each in held if each not in pending)
+    live = None
     with suppress(DamageError):
-        if not (live := releases.open(month, history.live)).damage():
-            return Standing(provenance, live, None, rolled_back)
-    return Standing(provenance, None, history.live, rolled_back)
+        if (found := releases.live(month)) and not found.damage():
+            live = found
+    whole = tuple(each for each in pending if not each.damage())
+    return Standing(provenance, live, None if live else history.live, rolled_back, whole)

@@ -4,19 +4,21 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from data_contracts.errors import InputError, Problem
 from data_contracts.settings.workspace import Settings
 from warehouse.releases.formats import DamageError
 from warehouse.releases.ledger import MonthEntry, read_ledger
-from warehouse.releases.release import MANIFEST_FILE, Release, open_release
+from warehouse.releases.release import MANIFEST_FILE, Release, open_release, release_path
 from warehouse.storage.base import Storage
 from warehouse.storage.local import LocalStorage
 from warehouse.storage.s3 import S3Storage
 
-__all__ = ["CURRENT", "History", "Release", "Releases"]
+__all__ = ["CURRENT", "History", "Release", "Releases", "State"]
 
 CURRENT = "current"
+State = Literal["live", "replaced", "rolled back", "withdrawn", "awaiting approval", "never approved"]
 RELEASE_FILE = re.compile(r"([0-9]{4}-[0-9]{2})/v([0-9]{3}|[1-9][0-9]{3,})/(.+)")
 
 
@@ -37,8 +39,28 @@ class History:
 
     @property
     def held_back(self) -> tuple[str, ...]:
-        """Those that are newer than the live one, and so were all rolled back."""
+        """Those that are newer than the live one, and so are rolled back, withdrawn or await approval."""
         return self.names[self.names.index(self.live) + 1 :] if self.live else self.names
+
+    @property
+    def given_out(self) -> tuple[str, ...]:
+        """Every name that was ever used, whether or not its folder is still there."""
+        return tuple(_name_of(number + 1) for number in range(self.entry.last_number))
+
+    @property
+    def lost(self) -> str | None:
+        """The release that should be live, if its folder is gone."""
+        due = next((name for name in reversed(self.given_out) if name not in self.entry.rolled_back), None)
+        return None if due == self.live else due
+
+    def state_of(self, name: str) -> State:
+        if name == self.live:
+            return "live"
+        if name in self.entry.pending:
+            return "awaiting approval" if name in self.held_back else "never approved"
+        if name in self.entry.withdrawn:
+            return "withdrawn"
+        return "rolled back" if name in self.entry.rolled_back else "replaced"
 
     @property
     def next_name(self) -> str:
@@ -57,6 +79,21 @@ class Releases:
     @property
     def current_location(self) -> str:
         return self.storage.location(CURRENT)
+
+    def check_writable(self, month: str | None) -> None:
+        """Raise InputError unless a release of the month could be written."""
+        self.storage.check_writable(f"releases/{month}" if month else "releases")
+
+    def lost(self) -> list[Problem]:
+        """Return a problem for each month whose live release, by the ledger, is gone."""
+        problems = []
+        for month, history in self.histories().items():
+            if history.lost:
+                accept = f"rollback DIR {month}/{history.live}" if history.live else f"withdraw DIR {month}"
+                mend = f"Restore it from a backup, or accept the loss with `railbalance {accept}`."
+                location = self.storage.location(release_path(month, history.lost))
+                problems.append(Problem("The ledger lists it as live, but it is gone.", mend, location))
+        return problems
 
     def histories(self) -> dict[str, History]:
         """By month, in order. A month whose releases were all deleted keeps its entry."""
@@ -123,4 +160,5 @@ class Releases:
 def _history(numbers: set[int], entry: MonthEntry) -> History:
     last_number = max([entry.last_number, *numbers])
     names = tuple(_name_of(number) for number in sorted(numbers))
-    return History(names, MonthEntry(last_number=last_number, rolled_back=entry.rolled_back))
+    kept = tuple(name for name in names if name not in entry.pruned)
+    return History(kept, entry.model_copy(update={"last_number": last_number}))

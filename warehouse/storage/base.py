@@ -26,6 +26,12 @@ class Storage(Protocol):
 
     def add_folder(self, folder: str, files: Files) -> None: ...
 
+    def remove_folder(self, folder: str) -> None:
+        """Delete the folder and all in it, if it is there."""
+
+    def check_writable(self, folder: str) -> None:
+        """Raise InputError unless files could be added under the folder. It leaves nothing behind."""
+
     def replace_tables(self, folder: str, files: Files) -> None:
         """Make these the folder's only Parquet files. Whatever else the user keeps there stays."""
 

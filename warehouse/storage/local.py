@@ -3,12 +3,14 @@
 import errno
 import os
 import shutil
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from data_contracts.errors import InputError, Problem
 from warehouse.storage.base import Files
 from warehouse.storage.exchange import exchange
 
@@ -46,6 +48,25 @@ class LocalStorage:
     def add_folder(self, folder: str, files: Files) -> None:
         with self._staged(files) as staging:
             _move(staging, self.root / folder)
+
+    def remove_folder(self, folder: str) -> None:
+        if (target := self.root / folder).is_symlink():
+            target.unlink()  # What it points to was moved out of the results, and is not ours to delete.
+        elif target.exists():
+            shutil.rmtree(target)
+
+    def check_writable(self, folder: str) -> None:
+        for wanted in (self.root, self.root / folder):
+            nearest = next(path for path in (wanted, *wanted.parents) if os.path.lexists(path))
+            try:
+                with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
+                    probe.write(b"0")
+            except OSError as error:
+                what = f"No release can be written here ({error.strerror})."
+                mend = (
+                    "Check that it is a folder, is mounted and has room, and that this user may write to it."
+                )
+                raise InputError(Problem(what, mend, str(nearest))) from None
 
     def replace_tables(self, folder: str, files: Files) -> None:
         target = self.root / folder

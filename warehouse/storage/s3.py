@@ -58,10 +58,17 @@ class S3Storage:
             self._s3.pipe_file(self._key(path), content)
 
     def add_folder(self, folder: str, files: Files) -> None:
-        for left_by_a_killed_run in self.files_under(folder):
-            self._remove(f"{folder}/{left_by_a_killed_run}")
+        self.remove_folder(folder)  # A killed run may have left files in it.
         for name, content in files:
             self.write(f"{folder}/{name}", content)
+
+    def remove_folder(self, folder: str) -> None:
+        for name in self.files_under(folder):
+            self._remove(f"{folder}/{name}")
+
+    def check_writable(self, folder: str) -> None:
+        self.write(f"{folder}/.probe", b"")
+        self._remove(f"{folder}/.probe")
 
     def replace_tables(self, folder: str, files: Files) -> None:
         tables = dict(files)  # All are made first, so that a fault in one changes none.

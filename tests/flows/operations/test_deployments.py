@@ -92,7 +92,11 @@ def test_serve_runs_a_late_run_for_its_own_month_and_stops_on_ctrl_c(tiny, tmp_p
             run = client.create_flow_run_from_deployment(deployment.id, state=due)
             eventually(lambda: client.read_flow_run(run.id).state.is_final())
             run = client.read_flow_run(run.id)
-        assert (run.state_name, run.name, labels_in(tiny)) == ("Completed", "tiny 2025-02", ["2025-02/v001"])
+        assert (run.state_name, run.name, labels_in(tiny)) == (
+            "CompletedWithWarnings",
+            "tiny 2025-02",
+            ["2025-02/v001"],
+        )
 
         serve.send_signal(signal.SIGINT)
         assert serve.wait(PATIENCE_S) == 0

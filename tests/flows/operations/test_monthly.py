@@ -142,9 +142,9 @@ def test_backfill_goes_on_past_a_bad_month(tmp_path, command, client, webhook):
     states = {run.name: run.state_name for run in runs_of(client, folder)}
     assert states == {
         "backfill 2025-01 to 2025-03": "Failed",
-        "gap 2025-01": "Completed",
+        "gap 2025-01": "CompletedWithWarnings",
         "gap 2025-02": "Failed",
-        "gap 2025-03": "Completed",
+        "gap 2025-03": "CompletedWithWarnings",
     }
     assert [message["flow"] for message in webhook.messages] == ["backfill"]
     assert command("backfill", folder, "--from", "2025-03", "--to", "2025-03").code == 0

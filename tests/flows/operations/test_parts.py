@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from prefect.client.schemas.actions import ArtifactCreate
 
+from data_contracts.calendar import month_ended_by
 from data_contracts.errors import InputError, Problem
 from data_contracts.settings.loading import load_settings
 from flows.markdown import MOST_ROWS, artifact_key, section
-from flows.runtime.alerts import VARIABLE, post, webhook_of
-from flows.runtime.scheduling import month_ended_by
+from flows.runtime.alerts import VARIABLE, channels_of, post
 from tasks.step import may_pass
 from tests.flows.operations.processes import free_port
 from tests.running import set_settings
@@ -77,15 +77,15 @@ def test_only_faults_that_may_pass_are_retried():
 
 
 def test_the_webhook_is_found_though_other_settings_are_wrong(tiny, monkeypatch):
-    assert webhook_of(tiny) is None
+    assert channels_of(tiny).webhook is None
     set_settings(tiny, {"operations.failure_webhook": None})
-    assert webhook_of(tiny) is None
+    assert channels_of(tiny).webhook is None
     set_settings(tiny, {"operations.failure_webhook": "http://127.0.0.1/a", "colour": "red"})
-    assert webhook_of(tiny) == "http://127.0.0.1/a"
+    assert channels_of(tiny).webhook == "http://127.0.0.1/a"
     (tiny / "railbalance.yaml").write_text("a: [")
-    assert webhook_of(tiny) is None
+    assert channels_of(tiny).webhook is None
     monkeypatch.setenv(VARIABLE, "http://127.0.0.1/b")
-    assert webhook_of(tiny) == "http://127.0.0.1/b"
+    assert channels_of(tiny).webhook == "http://127.0.0.1/b"
 
 
 def test_a_webhook_that_fails_is_reported_without_its_address(webhook):

@@ -13,9 +13,8 @@ from flows.monthly import monthly
 from tests.flows.operations.processes import free_port
 from tests.flows.operations.tiny import manifest_of
 from tests.running import set_settings
-from tests.warehouse.releases.drafts import MARCH, release, releases_in, settings_with, snapshot
+from tests.warehouse.releases.drafts import MARCH, release, releases_in, roll_back, settings_with, snapshot
 from warehouse.releases.current import is_current, mend_current
-from warehouse.releases.rollback import roll_back
 from warehouse.storage.inbox_mirror import fetch_inbox
 from warehouse.storage.s3 import S3Storage
 

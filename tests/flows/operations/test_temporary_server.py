@@ -34,7 +34,7 @@ def test_a_killed_run_leaves_no_server_and_the_next_is_quiet_private_and_recorde
         tasks = records.execute(
             "SELECT name, state_name FROM task_run WHERE flow_run_id = ?", [run]
         ).fetchall()
-    assert {state, *dict(tasks).values()} == {"Completed"}
+    assert (state, set(dict(tasks).values())) == ("CompletedWithWarnings", {"Completed"})
     assert {"hash the inputs", "capacity of blue", "describe 2025-03/v001"} <= set(dict(tasks))
     for pid in {int(use.split()[0]) for use in (tmp_path / "sockets.log").read_text().splitlines()}:
         assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE

@@ -5,6 +5,7 @@ import pandas as pd
 from data_contracts.settings.operations import OperationsSettings
 from data_contracts.settings.workspace import Settings
 from data_contracts.tables import Column, Table
+from warehouse.releases import live
 from warehouse.releases.current import mend_current
 from warehouse.releases.manifest import Provenance
 from warehouse.releases.publishing import Draft, publish
@@ -38,6 +39,12 @@ def release(releases, value, month=MARCH, **options):
     made = publish(releases, draft(value, month, **options), {"pages/report.html": b"<p>"}, None)
     mend_current(releases)
     return made
+
+
+def roll_back(releases, target):
+    newer = live.roll_back(releases, target)
+    mend_current(releases)
+    return newer
 
 
 def in_current(folder, table="first"):

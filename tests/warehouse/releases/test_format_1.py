@@ -6,10 +6,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.warehouse.releases.drafts import MARCH, release
+from tests.warehouse.releases.drafts import MARCH, release, roll_back
 from warehouse.releases.changes import changes_between
 from warehouse.releases.current import mend_current
-from warehouse.releases.rollback import roll_back
 
 
 @pytest.fixture

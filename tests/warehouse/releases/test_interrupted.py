@@ -17,9 +17,16 @@ from threading import Event
 import pyarrow.parquet as pq
 import pytest
 
-from tests.warehouse.releases.drafts import MARCH, in_current, provenance, release, releases_in, snapshot
+from tests.warehouse.releases.drafts import (
+    MARCH,
+    in_current,
+    provenance,
+    release,
+    releases_in,
+    roll_back,
+    snapshot,
+)
 from warehouse.releases.current import is_current, mend_current
-from warehouse.releases.rollback import roll_back
 from warehouse.releases.standing import standing_of
 from warehouse.storage import local
 

@@ -10,10 +10,10 @@ from tests.warehouse.releases.drafts import (
     in_current,
     provenance,
     release,
+    roll_back,
     snapshot,
 )
 from warehouse.releases.formats import DamageError
-from warehouse.releases.rollback import roll_back
 from warehouse.releases.standing import standing_of
 
 
