@@ -3,11 +3,14 @@
 import pandas as pd
 from prefect.artifacts import create_markdown_artifact
 
-from data_contracts.results.plans import PLAN_COSTS
 from data_contracts.results.quality import DATA_QUALITY
 from data_contracts.settings.workspace import Settings
-from flows.markdown import artifact_key, escaped, section
-from warehouse.releases.changes import DAY_KEY, Change, answers_of, changes_between
+from flows.markdown import artifact_key, escaped, grid_section, section
+from railbalance.report.decision import decision_of
+from railbalance.report.overview import overview_grid, scenarios_grid
+from railbalance.report.view import ReleaseView
+from tasks.views import view_of
+from warehouse.releases.changes import Change, answers_of, changes_between
 from warehouse.releases.formats import DamageError
 from warehouse.releases.store import Release, Releases
 
@@ -21,7 +24,7 @@ def artifact_pages(releases: Releases, release: Release, settings: Settings) -> 
     studies = section("Studies", pd.DataFrame(answers_of(release), columns=["Study", "Answer"]))
     pages = {
         "data-quality": ("Data quality", _quality(release.table(DATA_QUALITY.name))),
-        "plan": ("Plan", [*_plan(release, settings), *studies]),
+        "plan": ("Plan", [*_plan(view_of(release, settings)), *studies]),
         "changes": ("Changes", _changes(releases, release)),
     }
     label = ["**Synthetic data: these figures describe no real service.**"] if settings.synthetic else []
@@ -45,19 +48,25 @@ def _quality(quality: pd.DataFrame) -> list[str]:
     ]
 
 
-def _plan(release: Release, settings: Settings) -> list[str]:
-    if PLAN_COSTS.name not in release.manifest.tables:
+def _plan(view: ReleaseView) -> list[str]:
+    year, currency = view.release.year, view.settings.currency
+    if not year.days:
         return ["This release plans no line."]
-    costs = release.table(PLAN_COSTS.name)
-    days = costs.groupby(DAY_KEY, sort=False)[["train_km", "total_cost"]].sum().reset_index()
-    shown = settings.recommended if (costs["scenario"] == settings.recommended).any() else "optimal"
-    period = ["line", "day_type", "direction", "hour"]
-    trains = costs.pivot_table("most_trains_per_hour", period, "scenario").reindex(columns=["current", shown])
-    estimated = ["Some of the demand is estimated."] if costs["demand_estimated"].any() else []
+    decision = decision_of(view.settings, year)
+    caveats = pd.DataFrame({"Caveat": [str(each) for each in decision.caveats]})
+    period, trains = ["line", "day_type", "direction", "hour"], "most_trains_per_hour"
+    hours = pd.concat({"today": year.today, "plan": year.plan}, names=["side"]).reset_index("side")
+    hours = hours.pivot_table(trains, period, "side", sort=False).reset_index()
     return [
-        *estimated,
-        *section(f"One day, with costs in {settings.currency}", days, [",.0f", ",.0f"]),
-        *section("Trains an hour on the section with the most", trains.reset_index(), ["g", "g"]),
+        escaped(f"{decision.headline}. {decision.summary}"),
+        *grid_section("Today and the plan", overview_grid(year, currency)),
+        *section("Caveats", caveats),
+        *(
+            block
+            for each in year.day_types
+            for block in grid_section("Scenarios", scenarios_grid(year.on(each), currency))
+        ),
+        *section("Trains an hour on the section with the most", hours, ["g", "g"]),
     ]
 
 

@@ -14,9 +14,9 @@ from data_contracts.studies.results import StudyResult
 from flows import pipeline
 from flows.cli.common import json_rows
 from flows.suggestions import paste_ready
-from flows.summary import accounting_lines, warning_lines
 from railbalance.line_model import inputs_by_line, model_findings
 from railbalance.quality import data_quality_table
+from railbalance.report.summary import accounting_lines, warning_lines
 from tasks.ingest import Workspace, load_inbox, read_workspace
 from tasks.step import Compute
 from tasks.studies import run_studies

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from railbalance.report.parts import Grid
+
 MOST_ROWS = 200
 MOST_KEY_LETTERS = 40
 # Also what would make a bare address or an e-mail address into a link.
@@ -28,6 +30,13 @@ def section(title: str, frame: pd.DataFrame, formats: Sequence[str] = ()) -> lis
     table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     more = [f"And {len(frame) - MOST_ROWS:,} more rows."] if len(frame) > MOST_ROWS else []
     return [f"## {escaped(title)}", table, *more]
+
+
+def grid_section(title: str, grid: Grid) -> list[str]:
+    """Render one of the report's tables as `section` does."""
+    header = [heading.replace("\n", ", ") for heading in grid.header]
+    figures = len(header) - 1 - max(grid.text_columns)
+    return section(title, pd.DataFrame(grid.rows, columns=header), ["s"] * figures)
 
 
 def artifact_key(topic: str, name: str) -> str:

@@ -18,11 +18,12 @@ from railbalance import star
 from railbalance.gtfs.export import plan_feed
 from railbalance.report.changes import COMPARED_TABLES
 from railbalance.report.page import report_html
-from railbalance.report.view import ReleaseTables, ReportInputs
+from railbalance.report.view import ReleaseTables, ReleaseView
 from tasks.ingest import Workspace
 from tasks.progress import warn
 from tasks.results import Results
 from tasks.step import io_step, step
+from tasks.views import tables_of
 from warehouse.releases.current import mend_current
 from warehouse.releases.formats import DamageError
 from warehouse.releases.publishing import Draft, publish
@@ -55,7 +56,7 @@ def render_report(workspace: Workspace, draft: Draft, studies: Sequence[StudyRes
     name = releases.history(draft.month).next_name
     release = ReleaseTables(draft.month, name, draft.provenance.settings, frames)
     previous = _last_release(releases, draft.month)
-    return report_html(ReportInputs(workspace.settings, release, draft.window_months, studies, previous))
+    return report_html(ReleaseView(workspace.settings, release, draft.window_months, studies, previous))
 
 
 def _last_release(releases: Releases, month: str) -> ReleaseTables | None:
@@ -63,10 +64,7 @@ def _last_release(releases: Releases, month: str) -> ReleaseTables | None:
     for earlier, history in reversed(releases.histories().items()):
         if earlier <= month and history.live:
             with suppress(DamageError):
-                last = releases.open(earlier, history.live)
-                names = [each.name for each in COMPARED_TABLES if each.name in last.manifest.tables]
-                frames = {name: last.table(name) for name in names}
-                return ReleaseTables(earlier, history.live, last.manifest.settings, frames)
+                return tables_of(releases.open(earlier, history.live), COMPARED_TABLES)
     return None
 
 

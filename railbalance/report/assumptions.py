@@ -10,7 +10,7 @@ from data_contracts.results.risk import DELAY_RISK, INCIDENT_CLASSES, SECTION_CA
 from data_contracts.settings.line import SEATED_SHARE
 from data_contracts.settings.workspace import Settings
 from railbalance.report.parts import Grid
-from railbalance.report.view import ReportInputs
+from railbalance.report.view import ReleaseView
 from railbalance.report.wording import counted, listed, month_name, number, percent
 
 # How a run is started and stored changes no figure, and may hold addresses that readers should not see.
@@ -35,9 +35,9 @@ def prices_grid(settings: Settings) -> Grid:
     return Grid(["Assumed price", "Value", "From"], rows, (0, 1, 2))
 
 
-def sources_grid(inputs: ReportInputs, line: str) -> Grid:
-    made_up = "; may be synthetic" if inputs.settings.synthetic else ""
-    rows = [[name, text, status + made_up] for name, text, status in _sources(inputs, line)]
+def sources_grid(view: ReleaseView, line: str) -> Grid:
+    made_up = "; may be synthetic" if view.settings.synthetic else ""
+    rows = [[name, text, status + made_up] for name, text, status in _sources(view, line)]
     return Grid([f"Input of {line}", "What was used", "Status"], rows, (0, 1, 2))
 
 
@@ -76,10 +76,10 @@ def _setting_rows(group: BaseModel, prefix: str) -> Iterator[list[str]]:
             yield [key, setting_text(value), _origin(group, name), meaning]
 
 
-def _sources(inputs: ReportInputs, name: str) -> Iterator[tuple[str, str, str]]:
-    release, line = inputs.release, inputs.settings.lines[name]
+def _sources(view: ReleaseView, name: str) -> Iterator[tuple[str, str, str]]:
+    release, line = view.release, view.settings.lines[name]
     yield _ridership(release.of_line(DEMAND, name))
-    yield _incident_rates(inputs, name)
+    yield _incident_rates(view, name)
     sources = release.of_line(SECTION_CAPACITY, name)["capacity_source"]
     given = (sources == "given").sum()
     counts = {"from sections.csv": given, "computed from the train and the signalling": len(sources) - given}
@@ -111,10 +111,10 @@ def _ridership(demand: pd.DataFrame) -> tuple[str, str, str]:
     return "Ridership", "Trips between stations by hour, as the files give them", "given"
 
 
-def _incident_rates(inputs: ReportInputs, line: str) -> tuple[str, str, str]:
-    if (inputs.release.of_line(INCIDENT_CLASSES, line)["source"] == "given").any():
+def _incident_rates(view: ReleaseView, line: str) -> tuple[str, str, str]:
+    if (view.release.of_line(INCIDENT_CLASSES, line)["source"] == "given").any():
         return "Incident rates", "The line's incident_classes.csv", "given"
-    months, count = inputs.window_months, len(inputs.release.of_line(INCIDENTS, line))
+    months, count = view.window_months, len(view.release.of_line(INCIDENTS, line))
     if not months:
         return "Incident rates", "There is no incident log, so incident delay counts as 0", "missing"
     span = f"{counted(len(months), 'month')}, {month_name(months[0])} to {month_name(months[-1])}"

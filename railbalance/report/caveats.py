@@ -1,146 +1,259 @@
-"""How sure one line's saving is, in sentences. The gravest comes first."""
+"""What a planner must know before taking a plan as it stands. This is the one list, gravest first.
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+Each rule takes some lines' days and returns a sentence about them, or nothing.
+"""
 
-import pandas as pd
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
-from data_contracts.calendar import days_in_year
-from data_contracts.results.operable import DAY_PLAN
-from railbalance.plan.costs import prices_of
-from railbalance.report.view import Day, ReportInputs, records, where
-from railbalance.report.wording import SCENARIO_NAMES, day_names, listed, money, number, percent
-from railbalance.trust.crowding import fills_trains_for_free
+from data_contracts.results.operable import FLEET_FRONTIER
+from data_contracts.settings.workspace import Settings
+from railbalance.report.view import LIMITS, TODAY, Day, Year, where
+from railbalance.report.wording import (
+    SCENARIO_NAMES,
+    counted,
+    day_names,
+    listed,
+    money,
+    number,
+    percent,
+    some_lines,
+)
 
+CROWDED_LOAD_FACTOR = 0.8
 IMPLIED_COST = "implied_cost_per_train_km"
-LIMITS = {
-    "at_min_frequency": "minimum frequency",
-    "at_max_frequency": "maximum frequency",
-    "at_load_limit": "load limit",
-    "at_turnback_limit": "turnback limit",
-}
+
+Rule = Callable[[Settings, Year], str | None]
 
 
-def doubts_of(inputs: ReportInputs, days: Sequence[Day], intervals: Sequence[Mapping[str, Any]]) -> list[str]:
-    today, plan = pd.concat(day.today for day in days), pd.concat(day.plan for day in days)
-    return [
-        *_shortfalls(today, plan),
-        *_left_behind_today(inputs, days),
-        *_free_crowding(inputs, today, plan),
-        *(text for day in days for text in _solve(inputs, day)),
-        *_interval(intervals, inputs.settings.currency),
-        *_turning_price(inputs, days),
-        *_later_hours(inputs, days),
-        *_limits(plan),
-    ]
+@dataclass(frozen=True)
+class Caveat:
+    kind: str
+    text: str
+    about: str
+    """The lines that it touches, in words. Empty if it touches all that were asked for."""
+    is_grave: bool = False
+    """It can make the saving meaningless, so it stands beside it."""
+
+    def __str__(self) -> str:
+        return f"{self.about}: {self.text}" if self.about else self.text
 
 
-def overruns(days: Sequence[Day]) -> Iterator[str]:
-    """These can make the saving meaningless, so they stand beside it."""
-    plans = {"Today's timetable": [day.today for day in days], "The plan": [day.plan for day in days]}
-    for name, costs in plans.items():
-        if share := pd.concat(costs)["above_max_capacity"].mean():
-            yield (
-                f"{name} has more trains than the track can take in {percent(share)} of the hours. Delay "
-                "there is a penalty and not a forecast, so check the capacities."
+def caveats_of(settings: Settings, year: Year) -> list[Caveat]:
+    """Return the caveats on one line's plan or on several, each kind once, with the lines that it touches."""
+    caveats, by_line = [], {line: year.of_lines(line) for line in year.lines}
+    for rule in (*GRAVE_RULES, *RULES, *(ONE_LINE_RULES if len(by_line) == 1 else ())):
+        lines = tuple(line for line, own in by_line.items() if rule(settings, own))
+        if lines and (text := rule(settings, year.of_lines(*lines))):
+            caveats.append(
+                Caveat(rule.__name__.lstrip("_"), text, some_lines(lines, year.lines), rule in GRAVE_RULES)
             )
+    return caveats
 
 
-def _shortfalls(today: pd.DataFrame, plan: pd.DataFrame) -> Iterator[str]:
-    if share := plan["leaves_passengers_behind"].mean():
-        yield (
-            f"The plan leaves passengers on the platform in {percent(share)} of the hours "
-            f"(today: {percent(today['leaves_passengers_behind'].mean())})."
-        )
-    if share := plan["passengers"].eq(0).mean():
-        yield (
-            f"The ridership has nobody in {percent(share)} of the hours. If that is a gap in the data, "
-            "what the plan saves there is not real."
-        )
-    if share := plan["demand_estimated"].mean():
-        yield f"Trips are estimated, not counted, in {percent(share)} of the hours."
+def _when(year: Year, days: Iterable[Day]) -> str:
+    """Name some of the year's days, or return nothing if there are none."""
+    some = Year(year.release, tuple(days))
+    if len(some.days) < sum(day.day_type in some.day_types for day in year.days):
+        return f"{len(some.days)} of the lines' {len(year.days)} days"
+    return day_names(some.day_types)
 
 
-def _left_behind_today(inputs: ReportInputs, days: Sequence[Day]) -> Iterator[str]:
-    """Too low a `train_capacity` makes a large saving out of passengers who did in fact board."""
-    counts = days_in_year(inputs.release.month, inputs.settings.holidays)
-    gain = sum(day.saving("left_behind_cost") * counts[day.day_type] for day in days)
-    if gain >= 1:
-        yield (
-            "Today's trains have too few places for their passengers, and the plan gains "
-            f"{money(gain, inputs.settings.currency)} a year by leaving fewer behind. If they do all board "
-            "today, correct the places or the timetable."
-        )
-
-
-def _free_crowding(inputs: ReportInputs, today: pd.DataFrame, plan: pd.DataFrame) -> Iterator[str]:
-    before, after = today["peak_load_factor"].max(), plan["peak_load_factor"].max()
-    if fills_trains_for_free(inputs.settings.costs, before, after):
-        yield (
-            f"The fullest train goes from {before:.0%} to {after:.0%} of its places, and the saving puts no "
-            "price on that. Set `costs.crowding_weight` to price it, or `costs.max_load_factor` to cap it."
-        )
-
-
-def _solve(inputs: ReportInputs, day: Day) -> Iterator[str]:
-    rows = where(inputs.release[DAY_PLAN], line=day.line, day_type=day.day_type)
-    when, wanted = day_names([day.day_type]), inputs.settings.recommended
-    if day.scenario != wanted and len(where(rows, scenario=wanted, status="no_plan")):
-        yield (
-            f"On {when} no plan meets the rules of “{SCENARIO_NAMES[wanted]}”, so "
-            f"“{SCENARIO_NAMES[day.scenario]}” stands in for it."
-        )
-    if day.scenario == "optimal":
-        yield f"On {when} each hour and direction is planned alone, with no check that the trains can do it."
-    for row in records(where(rows, scenario=day.scenario, status="time_limit")):
-        gap = "" if row["gap"] is None else f" A plan could be up to {percent(row['gap'])} cheaper."
-        yield f"On {when} the solver ran out of time.{gap}"
-
-
-def _interval(intervals: Sequence[Mapping[str, Any]], currency: str) -> Iterator[str]:
-    if not intervals:
-        yield "No interval was computed for the saving."
-    for row in intervals:
-        if row["share_positive"] is not None:
-            saving = round(row["share_positive"] * row["draws"])
-            yield f"The plan saves something in {saving:,} of {row['draws']:,} resamples. {row['note']}"
-        else:
-            yield row["note"]
-        fewer, more = (money(row[f"yearly_saving_{word}_passengers"], currency) for word in ("fewer", "more"))
-        yield f"With 10% fewer passengers the same plan saves {fewer} a year, and with 10% more, {more}."
-
-
-def _later_hours(inputs: ReportInputs, days: Sequence[Day]) -> Iterator[str]:
-    if any(day.plan["self_consistent_total_cost"].isna().any() for day in days):
-        return
-    counts, currency = days_in_year(inputs.release.month, inputs.settings.holidays), inputs.settings.currency
-    headline, consistent = (
-        sum((day.today["total_cost"].sum() - day.plan[column].sum()) * counts[day.day_type] for day in days)
-        for column in ("total_cost", "self_consistent_total_cost")
-    )
-    if abs(consistent - headline) > 0.01 * abs(headline):
-        yield (
-            "Delay that runs on into later hours is priced with today's service in those hours. "
-            f"With the plan's own, the saving is {money(consistent, currency)} a year."
-        )
-
-
-def _turning_price(inputs: ReportInputs, days: Sequence[Day]) -> Iterator[str]:
-    table, currency = inputs.release.of_line(DAY_PLAN, days[0].line), inputs.settings.currency
-    prices = [
-        f"{currency} {number(price)} on {day_names([day.day_type])}"
-        for day in days
-        for price in where(table, day_type=day.day_type, scenario=day.scenario)[IMPLIED_COST].dropna()
+def _above_capacity(settings: Settings, year: Year) -> str | None:
+    sentences = [
+        f"{name} has more trains than the track can take in {percent(share)} of the hours."
+        for name, costs in (("Today's timetable", year.today), ("The plan", year.plan))
+        if (share := costs["above_max_capacity"].mean())
     ]
-    if prices:
-        assumed = number(prices_of(inputs.settings).per_train_km)
-        yield (
-            f"A train-km is assumed to cost {currency} {assumed}. The best plan runs more train-km than "
-            f"today only if that cost is below {listed(prices)}."
-        )
+    if not sentences:
+        return None
+    return f"{' '.join(sentences)} Delay there is a penalty and not a forecast, so check the capacities."
 
 
-def _limits(plan: pd.DataFrame) -> Iterator[str]:
-    if share := plan[list(LIMITS)].any(axis=1).mean():
-        kinds = ", ".join(name for flag, name in LIMITS.items() if plan[flag].any())
-        yield f"In {percent(share)} of the hours the plan sits on a limit ({kinds}), not at a balance."
+def _left_behind(settings: Settings, year: Year) -> str | None:
+    if not (share := year.plan["leaves_passengers_behind"].mean()):
+        return None
+    return (
+        f"The plan leaves passengers on the platform in {percent(share)} of the hours "
+        f"(today: {percent(year.today['leaves_passengers_behind'].mean())})."
+    )
+
+
+def _no_passengers(settings: Settings, year: Year) -> str | None:
+    if not (share := year.plan["passengers"].eq(0).mean()):
+        return None
+    return (
+        f"The ridership has nobody in {percent(share)} of the hours. If that is a gap in the data, "
+        "what the plan saves there is not real."
+    )
+
+
+def _estimated_demand(settings: Settings, year: Year) -> str | None:
+    share = year.plan["demand_estimated"].mean()
+    return f"Trips are estimated, not counted, in {percent(share)} of the hours." if share else None
+
+
+def _left_behind_today(settings: Settings, year: Year) -> str | None:
+    # Too low a `train_capacity` makes a large saving out of passengers who did in fact board.
+    if (gain := year.saving("left_behind_cost")) < 1:
+        return None
+    return (
+        "Today's trains have too few places for their passengers, and the plan gains "
+        f"{money(gain, settings.currency)} a year by leaving fewer behind. If they do all board "
+        "today, correct the places or the timetable."
+    )
+
+
+def _unpriced_crowding(settings: Settings, year: Year) -> str | None:
+    costs, before, after = settings.costs, *(x["peak_load_factor"].max() for x in (year.today, year.plan))
+    is_unpriced = costs is not None and costs.crowding_weight == 1 and costs.max_load_factor is None
+    if not (is_unpriced and after > max(before, CROWDED_LOAD_FACTOR)):
+        return None
+    return (
+        f"The fullest train goes from {before:.0%} to {after:.0%} of its places, and the saving puts no "
+        "price on that. Set `costs.crowding_weight` to price it, or `costs.max_load_factor` to cap it."
+    )
+
+
+def _fallback(settings: Settings, year: Year) -> str | None:
+    wanted = settings.recommended
+    days = [day for day in year.days if day.scenario != wanted and day.result(wanted)["status"] == "no_plan"]
+    if not days:
+        return None
+    return (
+        f"On {_when(year, days)} no plan meets the rules of “{SCENARIO_NAMES[wanted]}”, so another stands in "
+        "for it. The warnings say why."
+    )
+
+
+def _hours_alone(settings: Settings, year: Year) -> str | None:
+    if not (when := _when(year, (day for day in year.days if day.scenario == "optimal"))):
+        return None
+    return f"On {when} each hour and direction is planned alone, which may strand trains or exceed the fleet."
+
+
+def _unproven(settings: Settings, year: Year) -> str | None:
+    if not (days := [day for day in year.days if day.is_unproven()]):
+        return None
+    text = f"On {_when(year, days)} the plan is the best that was found, and is not proven."
+    gaps = [day.result()["gap"] for day in days]
+    if None in gaps:
+        return text
+    return f"{text} A better one could save at most {percent(max(gaps))} of the costs that a plan can change."
+
+
+def _unsettled(settings: Settings, year: Year) -> str | None:
+    if not (days := [day for day in year.days if day.result()["settled"] is False]):
+        return None
+    rounds = counted(max(day.result()["rounds"] for day in days), "round")
+    return (
+        f"On {_when(year, days)} the plan had not settled after {rounds} with its own service in the "
+        "later hours."
+    )
+
+
+def _fleet(settings: Settings, year: Year) -> int | None:
+    fleets = [settings.lines[line].fleet for line in year.lines]
+    return None if None in fleets else sum(filter(None, fleets))
+
+
+def _more_trains(settings: Settings, year: Year) -> str | None:
+    today, plan = year.trains_needed or (0, 0)
+    if plan <= today or _fleet(settings, year) is not None:
+        return None
+    more = counted(plan - today, "more train")
+    return f"The plan needs {more} than today, and owning them is not priced. Set `fleet` to cap them."
+
+
+def _plan_above_fleet(settings: Settings, year: Year) -> str | None:
+    fleet, needed = _fleet(settings, year), (year.trains_needed or (0, 0))[1]
+    if fleet is None or needed <= fleet:
+        return None
+    return f"The plan needs {needed} trains, which is more than the fleet of {fleet}."
+
+
+def _today_above_fleet(settings: Settings, year: Year) -> str | None:
+    fleet, needed = _fleet(settings, year), (year.trains_needed or (0, 0))[0]
+    if fleet is None or needed <= fleet:
+        return None
+    return f"Today's timetable needs more than the fleet of {fleet}: check `fleet` and `turnback_min`."
+
+
+def _later_hours(settings: Settings, year: Year) -> str | None:
+    if year.plan["self_consistent_total_cost"].isna().any():
+        return None
+    saving = year.totals("total_cost")[0] - year.totals("self_consistent_total_cost")[1]
+    if abs(saving - year.saving()) <= 0.01 * abs(year.saving()):
+        return None
+    return (
+        "Delay that runs on into later hours is priced with today's service in those hours. "
+        f"With the plan's own, the saving is {money(saving, settings.currency)} a year."
+    )
+
+
+def _on_a_limit(settings: Settings, year: Year) -> str | None:
+    if not (share := year.plan[list(LIMITS)].any(axis=1).mean()):
+        return None
+    kinds = ", ".join(name for flag, name in LIMITS.items() if year.plan[flag].any())
+    return f"In {percent(share)} of the hours the plan sits on a limit ({kinds}), not at a balance."
+
+
+def _binding_fleet(settings: Settings, year: Year) -> str | None:
+    fleet = _fleet(settings, year)
+    frontier = where(year.release[FLEET_FRONTIER], line=year.lines[0], fleet=fleet)
+    if not (worth := frontier["next_train_saving_per_year"].sum()):
+        return None
+    return (
+        f"The fleet of {fleet} holds the operable plan back: one more train would save "
+        f"{money(worth, settings.currency)} a year, before the cost of owning it."
+    )
+
+
+def _interval(settings: Settings, year: Year) -> str | None:
+    if (row := year.interval) is None:
+        return "No interval was computed for the saving."
+    if row["share_positive"] is None:
+        return str(row["note"])
+    saving = round(row["share_positive"] * row["draws"])
+    return f"The plan saves something in {saving:,} of {row['draws']:,} resamples. {row['note']}"
+
+
+def _other_demand(settings: Settings, year: Year) -> str | None:
+    if (row := year.interval) is None:
+        return None
+    fewer, more = (money(row[f"yearly_saving_{x}_passengers"], settings.currency) for x in ("fewer", "more"))
+    return f"With 10% fewer passengers the same plan saves {fewer} a year, and with 10% more, {more}."
+
+
+def _turning_price(settings: Settings, year: Year) -> str | None:
+    prices = [
+        f"{settings.currency} {number(price)} on {day_names([day.day_type])}"
+        for day in year.days
+        if (price := day.result("optimal" if day.scenario == "optimal" else "operable")[IMPLIED_COST])
+    ]
+    if not prices or settings.costs is None:
+        return None
+    return (
+        f"A train-km is assumed to cost {settings.currency} {number(settings.costs.per_train_km)}. The best "
+        f"plan runs more train-km than today only if that cost is below {listed(prices)}."
+    )
+
+
+def _drift(settings: Settings, year: Year) -> str | None:
+    worst = max((day.result(TODAY) for day in year.days), key=lambda row: row["drift_trains"] or 0)
+    if (worst["drift_trains"] or 0) < 1:
+        return None
+    return (
+        f"By clock hour, today's arrivals and departures at {worst['drift_station']} drift apart "
+        f"by up to {counted(round(worst['drift_trains']), 'train')}: a guide to `stabling`."
+    )
+
+
+GRAVE_RULES: tuple[Rule, ...] = (_above_capacity,)
+RULES: tuple[Rule, ...] = (
+    *(_left_behind, _no_passengers, _estimated_demand, _left_behind_today, _unpriced_crowding),
+    *(_fallback, _hours_alone, _unproven, _unsettled),
+    *(_more_trains, _plan_above_fleet, _today_above_fleet, _later_hours, _on_a_limit),
+)
+# Their figures cannot be added up over lines.
+ONE_LINE_RULES: tuple[Rule, ...] = (_binding_fleet, _interval, _other_demand, _turning_price, _drift)

@@ -12,13 +12,13 @@ from data_contracts.results.plans import PLAN_COSTS, SERVICE_PLAN
 from data_contracts.studies.results import STUDIES
 from railbalance.report.assumptions import NOT_ASSUMPTIONS, setting_text
 from railbalance.report.parts import Grid
-from railbalance.report.view import Day, ReleaseTables, days_of, where
+from railbalance.report.view import Day, ReleaseTables, where
 from railbalance.report.wording import (
     BLANK,
     DAY_NAMES,
-    SCENARIO_NAMES,
     hour_ranges,
     month_name,
+    scenario_name,
     signed,
     whole,
 )
@@ -35,7 +35,7 @@ class Changes:
 
 
 def changes_since(before: ReleaseTables, now: ReleaseTables) -> Changes:
-    old, new = ({(day.line, day.day_type): day for day in days_of(each)} for each in (before, now))
+    old, new = ({(day.line, day.day_type): day for day in each.year.days} for each in (before, now))
     sentences, rows = [], []
     for line, day_type in new | old:
         label, days = f"{line}, {DAY_NAMES[day_type]}", (old.get((line, day_type)), new.get((line, day_type)))
@@ -69,7 +69,8 @@ def _plan_change(before: ReleaseTables, now: ReleaseTables, old: Day | None, new
     hours = {key[0] for key in was | is_now if was.get(key, 0) != is_now.get(key, 0)}
     text = f"the plan differs in {hour_ranges(hours)}." if hours else "the plan is the same."
     if old.scenario != new.scenario:
-        text += f" It was “{SCENARIO_NAMES[old.scenario]}”, and is now “{SCENARIO_NAMES[new.scenario]}”."
+        was_named, is_named = (scenario_name(day.scenario, not day.is_unproven()) for day in (old, new))
+        text += f" It was “{was_named}”, and is now “{is_named}”."
     return text
 
 

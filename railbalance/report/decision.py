@@ -1,21 +1,22 @@
-"""The opening of the report: what to change on one line, and what that is worth."""
+"""What to change on one line or on the whole railway, and what that is worth."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from data_contracts.calendar import DAY_TYPES, days_in_year
-from data_contracts.results.operable import DAY_PLAN, FLEET_FRONTIER
-from data_contracts.results.trust import SAVING_INTERVAL, WHOLE_YEAR
+from data_contracts.calendar import DAY_TYPES
+from data_contracts.results.operable import FLEET_FRONTIER
+from data_contracts.settings.workspace import Settings
 from railbalance.arrays import Bools
-from railbalance.report.caveats import doubts_of, overruns
-from railbalance.report.view import TODAY, Day, ReportInputs, Way, records, where
+from railbalance.report.caveats import Caveat, caveats_of
+from railbalance.report.view import Day, Way, Year, where
 from railbalance.report.wording import DAY_NAMES, counted, day_names, hour_ranges, money, number, percent
 
 # Today's trains an hour can be fractions, and a plan's cannot. Rounding them is not a change.
 LEAST_CHANGE = 0.5
+NEGLIGIBLE_KM = 1e-6
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,54 @@ class HourChanges:
         return bool(self.more or self.fewer or self.moved)
 
 
+@dataclass(frozen=True)
+class Decision:
+    """Savings are over a year, and a negative one is a further cost."""
+
+    saving: float
+    operating_saving: float
+    interval: tuple[float, float] | None
+    trains_needed: tuple[int, int] | None
+    headline: str
+    summary: str
+    alternatives: str
+    changes: list[HourChanges]
+    """Empty for several lines."""
+    caveats: list[Caveat]
+
+    @property
+    def passenger_saving(self) -> float:
+        return self.saving - self.operating_saving
+
+
+def decision_of(settings: Settings, year: Year) -> Decision:
+    """Sum up the plan of one line, or of all lines. `year` must have a day."""
+    saving, operating, currency = year.saving(), year.saving("operating_cost"), settings.currency
+    today_km, plan_km = year.totals("train_km")
+    changes = [each for day in year.days for each in hour_changes(day.ways)]
+    is_one_line, row = len(year.lines) == 1, year.interval
+    subject = year.lines[0] if is_one_line else "the whole network"
+    sentences = [
+        _train_km(plan_km / today_km - 1 if today_km else 0),
+        _who_gains(saving - operating, operating, currency),
+        _days_counted(year),
+    ]
+    has_interval = row is not None and row["yearly_saving_low"] is not None
+    return Decision(
+        saving=saving,
+        operating_saving=operating,
+        interval=(row["yearly_saving_low"], row["yearly_saving_high"]) if row and has_interval else None,
+        trains_needed=year.trains_needed,
+        headline=_headline(subject, saving, operating, changes, currency),
+        summary=" ".join(filter(None, sentences)),
+        alternatives=_alternatives(year, currency),
+        changes=changes if is_one_line else [],
+        caveats=caveats_of(settings, year),
+    )
+
+
 def hour_changes(ways: Sequence[Way]) -> list[HourChanges]:
-    """One day's. Two directions that change alike are told once."""
+    """Return one day's changes. Two directions that change alike are told once."""
     each_way = [_of_way(way) for way in ways]
     merged = {replace(changes, direction="both ways") for changes in each_way}
     return list(merged) if len(merged) < len(each_way) else each_way
@@ -51,72 +98,20 @@ def _of_way(way: Way) -> HourChanges:
         return hour_ranges(np.array(way.hours)[chosen]) + size
 
     more, fewer, moved = text(gains & ~loses), text(loses & ~gains), text(gains & loses, sized=False)
-    return HourChanges(DAY_NAMES[way.day_type], way.direction, more, fewer, moved)
-
-
-@dataclass(frozen=True)
-class Decision:
-    """Savings are over a year, and a negative one is a further cost."""
-
-    line: str
-    saving: float
-    operating_saving: float
-    interval: tuple[float, float] | None
-    trains_needed: tuple[int, int] | None
-    headline: str
-    summary: str
-    alternatives: str
-    overruns: str
-    changes: list[HourChanges]
-    doubts: list[str]
-
-    @property
-    def passenger_saving(self) -> float:
-        return self.saving - self.operating_saving
-
-
-def decision_of(inputs: ReportInputs, days: Sequence[Day], ways: Mapping[Day, Sequence[Way]]) -> Decision:
-    """`days` are those of one line."""
-    line, counts = days[0].line, days_in_year(inputs.release.month, inputs.settings.holidays)
-    saving, operating, train_km = (
-        sum(day.saving(column) * counts[day.day_type] for day in days)
-        for column in ("total_cost", "operating_cost", "train_km")
-    )
-    today_km = sum(day.today["train_km"].sum() * counts[day.day_type] for day in days)
-    intervals = records(where(inputs.release.of_line(SAVING_INTERVAL, line), scope=WHOLE_YEAR))
-    ends = [(row["yearly_saving_low"], row["yearly_saving_high"]) for row in intervals]
-    changes, currency = [each for day in days for each in hour_changes(ways[day])], inputs.settings.currency
-    sentences = [
-        _train_km(-train_km / today_km if today_km else 0),
-        _who_gains(saving - operating, operating, currency),
-        _days_counted(days, sum(counts[day.day_type] for day in days)),
-    ]
-    return Decision(
-        line=line,
-        saving=saving,
-        operating_saving=operating,
-        interval=next((each for each in ends if None not in each), None),
-        trains_needed=trains_needed(inputs, days),
-        headline=_headline(line, saving, operating, changes, currency),
-        alternatives=alternatives(inputs, days),
-        summary=" ".join(filter(None, sentences)),
-        overruns=" ".join(overruns(days)),
-        changes=changes,
-        doubts=doubts_of(inputs, days, intervals),
-    )
+    return HourChanges(DAY_NAMES[way.day.day_type], way.direction, more, fewer, moved)
 
 
 def _headline(
-    line: str, saving: float, operating: float, changes: Sequence[HourChanges], currency: str
+    subject: str, saving: float, operating: float, changes: Sequence[HourChanges], currency: str
 ) -> str:
     if round(saving) == 0 and not any(each.has_any for each in changes):
-        return f"Keep today's timetable on {line}"
+        return f"Keep today's timetable on {subject}"
     amount = f"{money(abs(saving), currency)} a year"
     if saving < 0:
-        return f"The plan for {line} costs {amount} more than today"
+        return f"The plan for {subject} costs {amount} more than today"
     if operating >= saving / 2:
-        return f"The plan for {line} saves {amount}"
-    return f"The plan for {line} saves {amount}, {'mostly ' if operating > 0 else ''}in passengers' time"
+        return f"The plan for {subject} saves {amount}"
+    return f"The plan for {subject} saves {amount}, {'mostly ' if operating > 0 else ''}in passengers' time"
 
 
 def _train_km(change: float) -> str:
@@ -143,64 +138,39 @@ def _who_gains(passengers: float, operating: float, currency: str) -> str:
     return ""
 
 
-def _days_counted(days: Sequence[Day], count: int) -> str:
-    planned = [day.day_type for day in days]
-    if unplanned := [each for each in DAY_TYPES if each not in planned]:
-        return (
-            f"The year counts {count} days, as {day_names(unplanned)} have no ridership data and so no plan."
-        )
-    return ""
+def _days_counted(year: Year) -> str:
+    if not (unplanned := [each for each in DAY_TYPES if each not in year.day_types]):
+        return ""
+    count = sum({day.day_type: day.days_in_year for day in year.days}.values())
+    return (
+        f"The year counts {count:.0f} days, as {day_names(unplanned)} have no ridership data and so no plan."
+    )
 
 
-NEGLIGIBLE_KM = 1e-6
-
-
-def alternatives(inputs: ReportInputs, days: Sequence[Day]) -> str:
-    """`days` are those of one line."""
-    sentences = []
-    today, plan = trains_needed(inputs, days) or (0, 0)
-    if plan > today:
-        sentences.append(
-            f"The plan needs {counted(plan - today, 'more train')}, and buying trains is not priced."
-        )
-        costs = [_cost_with_fleet(inputs, day, today) for day in days]
-        sentences += _saving(inputs, days, costs, f"With today's {counted(today, 'train')}")
-    if any(map(_runs_further, days)):
-        plans = [where(day.costs, scenario="same_budget") if _runs_further(day) else day.plan for day in days]
+def _alternatives(year: Year, currency: str) -> str:
+    """Say what is left of the saving for an operator who cannot add trains or train-km."""
+    costs_by_condition = {}
+    today, plan = year.trains_needed or (0, 0)
+    if plan > today and len(year.lines) == 1:
+        costs = [_cost_with_fleet(day, today) for day in year.days]
+        costs_by_condition[f"With today's {counted(today, 'train')}"] = costs
+    further = [day for day in year.days if day.saving("train_km") < -NEGLIGIBLE_KM]
+    if further:
+        plans = [
+            where(day.costs, scenario="same_budget") if day in further else day.plan for day in year.days
+        ]
         costs = [each["total_cost"].sum(min_count=1) for each in plans]
-        sentences += _saving(inputs, days, costs, "With no more train-km than today on any day")
+        costs_by_condition["With no more train-km than today on any day"] = costs
+    sentences = []
+    for condition, costs in costs_by_condition.items():
+        saving = year.totals("total_cost")[0] - np.dot(costs, [day.days_in_year for day in year.days])
+        if pd.notna(saving) and saving >= 1:
+            sentences.append(f"{condition}, a plan can still save {money(saving, currency)} a year.")
     return " ".join(sentences)
 
 
-def trains_needed(inputs: ReportInputs, days: Sequence[Day]) -> tuple[int, int] | None:
-    """Today's and the plan's, on the day that needs the most."""
-    table = inputs.release.of_line(DAY_PLAN, days[0].line).dropna(subset="trains_needed")
-    needed = table.set_index(["day_type", "scenario"])["trains_needed"].to_dict()
-    today = [needed.get((day.day_type, TODAY)) for day in days]
-    plan = [needed.get((day.day_type, day.scenario)) for day in days]
-    if None in today or None in plan:
-        return None
-    return int(max(filter(None, today), default=0)), int(max(filter(None, plan), default=0))
-
-
-def _runs_further(day: Day) -> bool:
-    return day.saving("train_km") < -NEGLIGIBLE_KM
-
-
-def _cost_with_fleet(inputs: ReportInputs, day: Day, fleet: int) -> float:
-    """NaN if that size of fleet was not tried."""
-    if (trains_needed(inputs, [day]) or (0, 0))[1] <= fleet:
+def _cost_with_fleet(day: Day, fleet: int) -> float:
+    """Return NaN if that size of fleet was not tried."""
+    if day.result()["trains_needed"] <= fleet:
         return float(day.plan["total_cost"].sum())
-    tried = where(inputs.release[FLEET_FRONTIER], line=day.line, day_type=day.day_type, fleet=fleet)
-    return float(tried["total_cost"].sum(min_count=1))
-
-
-def _saving(inputs: ReportInputs, days: Sequence[Day], costs: Sequence[float], condition: str) -> list[str]:
-    counts = days_in_year(inputs.release.month, inputs.settings.holidays)
-    saving = sum(
-        (day.today["total_cost"].sum() - cost) * counts[day.day_type]
-        for day, cost in zip(days, costs, strict=True)
-    )
-    if pd.isna(saving) or saving <= 0:
-        return []
-    return [f"{condition}, a plan can still save {money(saving, inputs.settings.currency)} a year."]
+    return float(where(day.rows_of(FLEET_FRONTIER), fleet=fleet)["total_cost"].sum(min_count=1))

@@ -7,7 +7,7 @@ from data_contracts.checked_inbox import INCIDENTS
 from data_contracts.results.risk import LARGEST_INCIDENTS
 from data_contracts.results.trust import BACKTEST, BACKTEST_SCORES, CAUSE_COSTS, LOCATION_EFFECTS
 from railbalance.report.parts import Figure, Grid, plain, series
-from railbalance.report.view import ReleaseTables, records, where
+from railbalance.report.view import ReleaseTables, records, sections_of, where
 from railbalance.report.wording import BLANK, counted, listed, money, number, percent
 
 MOST_CAUSES = 12
@@ -79,6 +79,7 @@ def location_figures(release: ReleaseTables, line: str) -> Iterator[Figure]:
             )
         caption += " An incident is shared between both directions and the sections that it touches."
         data = {
+            "sections": sections_of(sections),
             "x_title": "Incidents in the log",
             "series": [
                 series("Observed", sections["observed_incidents"], "amount"),

@@ -1,104 +1,127 @@
 """Putting the sections together. The same inputs give the same bytes."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from data_contracts.results.dimensions import DIM_STATION
+from data_contracts.results.dimensions import DIM_SECTION, DIM_STATION
 from railbalance import __version__
-from railbalance.report import assumptions, incidents, robustness, sections, service, wording
+from railbalance.report import assumptions, incidents, overview, robustness, sections, service, wording
 from railbalance.report.changes import changes_since
 from railbalance.report.decision import decision_of
 from railbalance.report.parts import Figure
 from railbalance.report.quality import quality_of
-from railbalance.report.service import balance_figures
 from railbalance.report.studies import study_section
-from railbalance.report.view import Day, ReportInputs, Way, days_of, ways_of
+from railbalance.report.view import ReleaseView, Year, sections_of, where
 
 HERE = Path(__file__).parent
 SCRIPTS = ("theme.js", "charts.js", "page.js")
 
 
-def report_html(inputs: ReportInputs) -> bytes:
-    settings, release, currency = inputs.settings, inputs.release, inputs.settings.currency
-    days = days_of(release)
-    ways = {day: ways_of(release, day, settings.lines[day.line].directions) for day in days}
-    days_by_line = {line: [day for day in days if day.line == line] for line in settings.planned_lines}
-    studies = [study_section(result, currency) for result in inputs.studies]
-    figures = [*_figures(inputs, ways), *(figure for study in studies for _, figure in study.figures)]
+def report_html(view: ReleaseView) -> bytes:
+    """Return report.html: one offline page."""
+    settings, release, currency = view.settings, view.release, view.settings.currency
+    year, lines = release.year, settings.planned_lines
+    studies = [study_section(result, currency) for result in view.studies]
+    figures = [*_figures(view), *(figure for study in studies for _, figure in study.figures)]
     page = _templates().get_template("report.html.j2")
     return page.render(
         settings=settings,
         release=release,
         version=__version__,
+        network=_network(view) if len(year.lines) > 1 else None,
         decisions={
-            line: decision_of(inputs, of_line, ways) if of_line else None
-            for line, of_line in days_by_line.items()
+            line: decision_of(settings, year.of_lines(line)) if line in year.lines else None for line in lines
         },
-        scenarios=sorted({day.scenario for day in days}),
-        hour_grids=[
-            service.hours_grid(release, way, day.scenario, currency) for day in days for way in ways[day]
-        ],
-        scenario_grids=[service.scenarios_grid(release, day, currency) for day in days],
-        largest_grids=[incidents.largest_grid(release, line) for line in days_by_line],
-        changes=inputs.previous and changes_since(inputs.previous, release),
+        has_plans=bool(year.days),
+        hour_grids=[service.hours_grid(way, currency) for day in year.days for way in day.ways],
+        scenario_grids=[overview.scenarios_grid(Year(release, (day,)), currency) for day in year.days],
+        largest_grids=[incidents.largest_grid(release, line) for line in lines],
+        changes=view.previous and changes_since(view.previous, release),
         studies=studies,
         quality=quality_of(release),
         prices=assumptions.prices_grid(settings),
-        sources=[assumptions.sources_grid(inputs, line) for line in days_by_line],
+        sources=[assumptions.sources_grid(view, line) for line in lines],
         all_settings=assumptions.settings_grid(settings),
-        data={
-            "lines": [_choices(inputs, line, of_line, ways) for line, of_line in days_by_line.items()],
-            "figures": [vars(figure) for figure in figures],
-        },
+        data={"lines": [_choices(view, line) for line in lines], **_figure_data(figures)},
         **_embedded_files(),
     ).encode()
 
 
-def _figures(inputs: ReportInputs, ways: dict[Day, list[Way]]) -> Iterator[Figure]:
-    release, currency = inputs.release, inputs.settings.currency
-    for day, of_day in ways.items():
-        yield from robustness.frontier_figures(inputs, day)
-        for way in of_day:
-            yield service.hours_figure(release, way)
-            yield from balance_figures(release, way, currency)
-            yield from sections.load_figures(way, inputs.settings.lines[way.line].places_per_train)
+def _network(view: ReleaseView) -> dict[str, Any]:
+    year, currency = view.release.year, view.settings.currency
+    return {
+        "decision": decision_of(view.settings, year),
+        "lines": overview.overview_grid(year, currency),
+        "places": overview.tightest_places(year),
+        "days": [
+            replace(overview.scenarios_grid(year.on(each), currency), scope={}) for each in year.day_types
+        ],
+    }
+
+
+def _figures(view: ReleaseView) -> Iterator[Figure]:
+    release, currency = view.release, view.settings.currency
+    for day in release.year.days:
+        yield from robustness.frontier_figures(view, day)
+        for way in day.ways:
+            yield service.hours_figure(way)
+            yield from service.balance_figures(way, currency)
+            yield from sections.load_figures(way, view.settings.lines[day.line].places_per_train)
             yield from sections.capacity_figures(way)
             yield from sections.heat_figures(way)
-    yield from robustness.sensitivity_figures(inputs)
-    for line in inputs.settings.planned_lines:
+    yield from robustness.sensitivity_figures(view)
+    for line in view.settings.planned_lines:
+        stations = release.of_line(DIM_STATION, line).sort_values("station_order")["station"]
         yield from incidents.cause_figures(release, line, currency)
-        yield from incidents.place_figures(release, line, _stations(inputs, line))
+        yield from incidents.place_figures(release, line, list(stations))
         yield from incidents.location_figures(release, line)
         yield from incidents.backtest_figures(release, line)
 
 
-def _stations(inputs: ReportInputs, line: str) -> list[str]:
-    return list(inputs.release.of_line(DIM_STATION, line).sort_values("station_order")["station"])
+def _figure_data(figures: Sequence[Figure]) -> dict[str, Any]:
+    """Hundreds of charts share a list of sections, so each list is embedded once and charts get its index."""
+    lists: dict[tuple[tuple[str, str], ...], int] = {}
+    embedded = []
+    for figure in figures:
+        data = dict(figure.data)
+        if "sections" in data:
+            data["sections"] = lists.setdefault(tuple(data["sections"]), len(lists))
+        embedded.append(vars(figure) | {"data": data})
+    return {"figures": embedded, "sectionLists": list(lists)}
 
 
-def _choices(
-    inputs: ReportInputs, line: str, days: Sequence[Day], ways: dict[Day, list[Way]]
-) -> dict[str, Any]:
+def _choices(view: ReleaseView, line: str) -> dict[str, Any]:
+    track = view.release.of_line(DIM_SECTION, line)
     return {
         "name": line,
-        "stations": _stations(inputs, line),
-        "directions": inputs.settings.lines[line].directions,
+        "directions": [
+            [direction, _direction_name(direction, sections_of(where(track, direction=direction)))]
+            for direction in view.settings.lines[line].directions
+        ],
         "ways": [
             {
-                "day": way.day_type,
-                "dayName": wording.DAY_NAMES[way.day_type],
+                "day": day.day_type,
+                "dayName": wording.DAY_NAMES[day.day_type],
                 "direction": way.direction,
                 "hours": way.hours,
                 "busiestHour": way.hours[int(way.today.costs["passengers"].argmax())],
             }
-            for day in days
-            for way in ways[day]
+            for day in view.release.year.of_lines(line).days
+            for way in day.ways
         ],
     }
+
+
+def _direction_name(direction: str, track: Sequence[tuple[str, str]]) -> str:
+    """A branched line ends at several stations, and a ring at none."""
+    starts = {start for start, _ in track}
+    ends = dict.fromkeys(end for _, end in track if end not in starts)
+    return f"{direction}, to {' or '.join(ends)}" if ends else direction
 
 
 def _templates() -> Environment:

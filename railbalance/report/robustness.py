@@ -6,9 +6,8 @@ import pandas as pd
 
 from data_contracts.results.operable import DAY_PLAN, FLEET_FRONTIER
 from data_contracts.results.plans import SENSITIVITY
-from railbalance.plan.costs import prices_of
 from railbalance.report.parts import Figure, Scope, plain, series
-from railbalance.report.view import TODAY, Day, ReportInputs, records, where
+from railbalance.report.view import TODAY, Day, ReleaseView, records, where
 from railbalance.report.wording import DAY_NAMES, clock, counted, money
 
 PRICES = {
@@ -19,9 +18,9 @@ PRICES = {
 TRAINS = {"most_trains_per_hour": "Most on a section", "least_trains_per_hour": "Fewest on a section"}
 
 
-def sensitivity_figures(inputs: ReportInputs) -> Iterator[Figure]:
+def sensitivity_figures(view: ReleaseView) -> Iterator[Figure]:
     """A period that was not varied shows the busiest of its line and direction that was."""
-    table = inputs.release[SENSITIVITY]
+    table = view.release[SENSITIVITY]
     for _, of_route in table.groupby(["line", "direction"], sort=False):
         periods = [rows for _, rows in of_route.groupby(["day_type", "hour"], sort=False)]
         busiest = max(periods, key=lambda rows: rows["passengers"].iloc[0])
@@ -31,18 +30,16 @@ def sensitivity_figures(inputs: ReportInputs) -> Iterator[Figure]:
             if rows is not busiest:
                 scope |= {"day": first["day_type"], "hour": first["hour"]}
             caption = f"{DAY_NAMES[first['day_type']]}, {clock(first['hour'])}, {first['direction']}."
-            yield from _price_figures(inputs, rows, scope, caption)
+            yield from _price_figures(view, rows, scope, caption)
             yield from _left_out_figure(rows, scope, caption)
 
 
-def frontier_figures(inputs: ReportInputs, day: Day) -> Iterator[Figure]:
-    frontier = where(inputs.release[FLEET_FRONTIER], line=day.line, day_type=day.day_type).sort_values(
-        "fleet"
-    )
+def frontier_figures(view: ReleaseView, day: Day) -> Iterator[Figure]:
+    frontier = day.rows_of(FLEET_FRONTIER).sort_values("fleet")
     if frontier.empty:
         return
-    currency, today = inputs.settings.currency, day.today["total_cost"].sum()
-    plans = where(inputs.release[DAY_PLAN], line=day.line, day_type=day.day_type)
+    currency, today = view.settings.currency, day.today["total_cost"].sum()
+    plans = day.rows_of(DAY_PLAN)
     points = {"Today": where(plans, scenario=TODAY), "Plan": where(plans, scenario=day.scenario)}
     data = {
         "x_title": "Trains that can be in service at once",
@@ -72,14 +69,14 @@ def frontier_figures(inputs: ReportInputs, day: Day) -> Iterator[Figure]:
     yield Figure("frontier", "lines", day.scope, " ".join(sentences), data)
 
 
-def _price_figures(inputs: ReportInputs, rows: pd.DataFrame, scope: Scope, caption: str) -> Iterator[Figure]:
+def _price_figures(view: ReleaseView, rows: pd.DataFrame, scope: Scope, caption: str) -> Iterator[Figure]:
     for price, title in PRICES.items():
         if len(tried := where(rows, parameter=price).sort_values("value")):
             data = {
                 "x": plain(tried["value"]),
-                "x_title": title.format(currency=inputs.settings.currency),
+                "x_title": title.format(currency=view.settings.currency),
                 "y_title": "Trains an hour",
-                "rule": {"x": getattr(prices_of(inputs.settings), price), "name": "assumed"},
+                "rule": {"x": getattr(view.settings.costs, price, 1), "name": "assumed"},
                 "series": [series(name, tried[column]) for column, name in _distinct(tried).items()],
             }
             yield Figure(price, "lines", scope, caption, data)

@@ -18,6 +18,7 @@ def load_figures(way: Way, places_per_train: float) -> Iterator[Figure]:
     for row, hour in enumerate(way.hours):
         fullest = int(factors[row].argmax())
         data: dict[str, object] = {
+            "sections": way.sections,
             "x_title": "Passengers an hour",
             "series": [
                 series("Passengers", loads[row].round(), "amount"),
@@ -42,6 +43,7 @@ def capacity_figures(way: Way) -> Iterator[Figure]:
     for row, hour in enumerate(way.hours):
         tightest = int(np.lexsort((loads[row], used[row]))[-1])
         data = {
+            "sections": way.sections,
             "x_title": "Trains an hour, fixed ones included" if fixed.any() else "Trains an hour",
             "series": [
                 series("Capacity", capacity[row].round(1), "amount"),
@@ -71,6 +73,7 @@ def heat_figures(way: Way) -> Iterator[Figure]:
             f"{clock(way.hours[row])}. "
         ) + (f"Of {used.size:,} section-hours: {listed(above)}." if above else "That is within both guides.")
         data = {
+            "sections": way.sections,
             "hours": [clock(hour) for hour in way.hours],
             "percent": [plain(100 * each) for each in used.T],
             "guides": [{"name": traffic, "percent": 100 * share} for traffic, share in GUIDES.items()],

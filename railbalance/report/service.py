@@ -1,16 +1,21 @@
-"""The plan hour by hour, what a day costs under each scenario, and each period's balance curve."""
+"""The plan hour by hour, and each period's balance curve."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from data_contracts.results.operable import DAY_PLAN
 from data_contracts.results.plans import BALANCE_CURVE, SERVICE_PLAN
 from data_contracts.results.trust import FLAT_OPTIMUM
-from railbalance.report.caveats import LIMITS
 from railbalance.report.parts import Figure, Grid, plain, series
-from railbalance.report.view import TODAY, Day, ReleaseTables, Service, Way, records, where
-from railbalance.report.wording import BLANK, SCENARIO_NAMES, clock, number, signed, whole
+from railbalance.report.view import LIMITS, TODAY, Service, Way, records
+from railbalance.report.wording import (
+    clock,
+    from_to,
+    number,
+    scenario_name,
+    signed,
+    whole,
+)
 
 COST_GROUPS = {
     "Waiting": ["waiting_cost", "left_behind_cost"],
@@ -18,23 +23,13 @@ COST_GROUPS = {
     "Delay": ["incident_delay_cost", "knock_on_delay_cost"],
     "Operating": ["operating_cost"],
 }
-# The two kinds of delay are apart here, because the causes' costs add up to the first alone.
-DAY_COSTS = {
-    "Waiting": COST_GROUPS["Waiting"],
-    "Crowding": ["crowding_cost"],
-    "Incident delay": ["incident_delay_cost"],
-    "Knock-on delay": ["knock_on_delay_cost"],
-    "Operating": ["operating_cost"],
-    "Time on board": ["scheduled_cost"],
-    "Total": ["total_cost"],
-}
 
 
-def hours_figure(release: ReleaseTables, way: Way) -> Figure:
+def hours_figure(way: Way) -> Figure:
     if len(way.hours) == 1:
         return _one_hour_figure(way)
     hours = range(way.hours[0], way.hours[-1] + 1)
-    flat = way.rows_of(release[FLAT_OPTIMUM])
+    flat = way.rows_of(FLAT_OPTIMUM)
     trains = {
         name: pd.Series(way.busiest_section_trains(service), way.hours).reindex(hours)
         for name, service in (("Today", way.today), ("Plan", way.plan))
@@ -57,18 +52,18 @@ def hours_figure(release: ReleaseTables, way: Way) -> Figure:
     return Figure("hours", "lines", way.scope, caption, data)
 
 
-def hours_grid(release: ReleaseTables, way: Way, scenario: str, currency: str) -> Grid:
-    plans = way.rows_of(release[SERVICE_PLAN])
+def hours_grid(way: Way, currency: str) -> Grid:
+    scenario, plans = way.day.scenario, way.rows_of(SERVICE_PLAN)
     plans = plans[plans["scenario"].isin([TODAY, scenario])]
     trains = plans.set_index(["scenario", "hour", "pattern"])["trains_per_hour"].to_dict()
     patterns = records(plans[plans["trains_per_hour"] > 0].sort_index().drop_duplicates("pattern"))
     rows = []
     for hour, today, plan in zip(way.hours, records(way.today.costs), records(way.plan.costs), strict=True):
         counts = [
-            _change(*(number(round(trains[each, hour, row["pattern"]], 1)) for each in (TODAY, scenario)))
+            from_to(*(number(round(trains[each, hour, row["pattern"]], 1)) for each in (TODAY, scenario)))
             for row in patterns
         ]
-        fullest = _change(f"{today['peak_load_factor']:.0%}", f"{plan['peak_load_factor']:.0%}")
+        fullest = from_to(f"{today['peak_load_factor']:.0%}", f"{plan['peak_load_factor']:.0%}")
         limits = ", ".join(name for flag, name in LIMITS.items() if plan[flag])
         saving = signed(today["total_cost"] - plan["total_cost"])
         rows.append([clock(hour), *counts, whole(today["passengers"]), fullest, saving, limits])
@@ -78,24 +73,6 @@ def hours_grid(release: ReleaseTables, way: Way, scenario: str, currency: str) -
     if (way.plan.costs["total_cost"].to_numpy() > way.today.costs["total_cost"].to_numpy() + 0.5).any():
         caption += " An hour can cost more than today: it keeps a limit, or serves the other direction too."
     return Grid(header, rows, (0, len(header) - 1), caption, way.scope)
-
-
-def scenarios_grid(release: ReleaseTables, day: Day, currency: str) -> Grid:
-    present = set(day.costs["scenario"])
-    names = [name for name in dict.fromkeys([TODAY, day.scenario, *SCENARIO_NAMES]) if name in present]
-    sums = day.costs.groupby("scenario").sum(numeric_only=True).loc[names]
-    fullest = day.costs.groupby("scenario")["peak_load_factor"].max().loc[names]
-    day_plan = where(release[DAY_PLAN], line=day.line, day_type=day.day_type)
-    fleet = day_plan.set_index("scenario")["trains_needed"].reindex(names)
-    rows = [["Train-km", *map(whole, sums["train_km"])], ["Fullest train", *(f"{x:.0%}" for x in fullest)]]
-    if fleet.notna().any():
-        rows.append(["Trains needed", *(BLANK if pd.isna(count) else whole(count) for count in fleet)])
-    for label, columns in DAY_COSTS.items():
-        if (costs := sums[columns].sum(axis=1)).any():
-            rows.append([f"{label}, {currency}", *map(whole, costs)])
-    rows.append([f"Saving, {currency}", *map(signed, sums["total_cost"][TODAY] - sums["total_cost"])])
-    header = [SCENARIO_NAMES[name] + ("\nthe plan" if name == day.scenario else "") for name in names]
-    return Grid(["One day, both directions", *header], rows, scope=day.scope, has_total=True)
 
 
 def _one_hour_figure(way: Way) -> Figure:
@@ -110,23 +87,20 @@ def _one_hour_figure(way: Way) -> Figure:
     return Figure("hours", "bars", way.scope, "Trains over the busiest section.", data)
 
 
-def _change(today: str, plan: str) -> str:
-    return today if today == plan else f"{today} → {plan}"
-
-
 # The curve's ends can be a hundred times its least cost, and would flatten the part that matters.
 SHOWN_MULTIPLE = 1.8
 TRAINS_BEFORE_VIEW = 4
 
 
-def balance_figures(release: ReleaseTables, way: Way, currency: str) -> Iterator[Figure]:
-    curves = way.rows_of(release[BALANCE_CURVE]).sort_values("trains_per_hour")
+def balance_figures(way: Way, currency: str) -> Iterator[Figure]:
+    curves = way.rows_of(BALANCE_CURVE).sort_values("trains_per_hour")
     if curves.empty:
         return
     costs = {name: curves[columns].sum(axis=1) for name, columns in COST_GROUPS.items()}
     costs = {name: values for name, values in costs.items() if values.any()}
     curves = curves.assign(Total=_variable_cost(curves), **costs)
     points = {"Today": _points(way, way.today), "Plan": _points(way, way.plan)}
+    best_name = scenario_name("optimal", not way.day.is_unproven("optimal"))
     for hour, curve in curves.groupby("hour"):
         marks = {name: by_hour[hour] for name, by_hour in points.items()}
         best, allowed = curve[curve["is_optimal"]], curve["trains_per_hour"][curve["within_limits"]]
@@ -143,11 +117,11 @@ def balance_figures(release: ReleaseTables, way: Way, currency: str) -> Iterator
             "series": [
                 *(series(name, curve[name], name.lower()) for name in ("Total", *costs)),
                 *(series(name, [y], f"{name.lower()}Point", [x]) for name, (x, y) in marks.items()),
-                series("Hourly optimum", best["Total"], "optimumPoint", best["trains_per_hour"]),
+                series(best_name, best["Total"], "optimumPoint", best["trains_per_hour"]),
             ],
         }
         start = int(curve["hour"].iloc[0])
-        yield Figure("balance", "lines", {**way.scope, "hour": start}, _caption(start, curve, marks), data)
+        yield Figure("balance", "lines", {**way.scope, "hour": start}, _caption(way, curve, marks), data)
 
 
 def _variable_cost(costs: pd.DataFrame) -> "pd.Series[float]":
@@ -159,10 +133,15 @@ def _points(way: Way, service: Service) -> dict[object, tuple[float, float]]:
     return dict(zip(way.hours, pairs, strict=True))
 
 
-def _caption(hour: int, curve: pd.DataFrame, marks: dict[str, tuple[float, float]]) -> str:
+def _caption(way: Way, curve: pd.DataFrame, marks: dict[str, tuple[float, float]]) -> str:
     first, best = curve.iloc[0], curve["trains_per_hour"][curve["is_optimal"]]
-    optimum = "".join(f" The hour alone is cheapest with {number(trains)}." for trains in best)
+    words = (
+        "The best found for the hour alone has"
+        if way.day.is_unproven("optimal")
+        else "The hour alone is cheapest with"
+    )
+    optimum = "".join(f" {words} {number(trains)}." for trains in best)
     return (
-        f"At {clock(hour)}, from {first['from_station']} to {first['to_station']}, today has "
+        f"At {clock(first['hour'])}, from {first['from_station']} to {first['to_station']}, today has "
         f"{number(marks['Today'][0])} trains an hour and the plan {number(marks['Plan'][0])}.{optimum}"
     )

@@ -56,6 +56,10 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if 0 < share < 0.0995 or 0.99 < share < 1 else f"{share:.0%}"
 
 
+def from_to(today: str, plan: str) -> str:
+    return today if today == plan else f"{today} → {plan}"
+
+
 def counted(count: float, noun: str) -> str:
     return f"{whole(count)} {noun}{'' if count == 1 else 's'}"
 
@@ -79,5 +83,19 @@ def listed(words: Sequence[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def some_lines(lines: Sequence[str], all_lines: Sequence[str]) -> str:
+    """Name some lines in the shorter way, or return nothing if they are all the lines."""
+    if not (others := [line for line in all_lines if line not in lines]):
+        return ""
+    return f"Every line but {listed(others)}" if len(others) + 1 < len(lines) else listed(lines)
+
+
 def day_names(day_types: Iterable[str]) -> str:
     return listed(["weekdays" if each == "weekday" else f"{DAY_NAMES[each]}s" for each in day_types])
+
+
+def scenario_name(scenario: str, is_proven: bool) -> str:
+    """Only a proven plan is called an optimum."""
+    if is_proven:
+        return SCENARIO_NAMES[scenario]
+    return "Hourly best found" if scenario == "optimal" else f"{SCENARIO_NAMES[scenario]}, best found"

@@ -10,7 +10,7 @@ from data_contracts.results.catalogue import CATALOGUE
 from data_contracts.results.trust import TRUST_TABLES
 from data_contracts.settings.loading import load_settings
 from railbalance.report.page import report_html
-from railbalance.report.view import ReleaseTables, ReportInputs
+from railbalance.report.view import ReleaseTables, ReleaseView
 from railbalance.studies.registry import failed_study
 from tasks.ingest import read_workspace
 from tasks.publish import render_report
@@ -38,7 +38,7 @@ def inputs(two_months, march):
     settings = load_settings(two_months)
     february = tables_of(Releases(two_months, settings).live("2025-02"))
     studies = run_studies(two_months, settings, None)
-    return ReportInputs(settings, tables_of(march), march.manifest.window_months, studies, february)
+    return ReleaseView(settings, tables_of(march), march.manifest.window_months, studies, february)
 
 
 def words(html):

@@ -1,5 +1,5 @@
-// One function for each kind of chart. Each takes the figure's data, the width and the chosen direction's
-// stations, and returns Plotly's traces and layout.
+// One function for each kind of chart. Each takes the figure's data, the width and, for a chart along
+// the line, its sections, and returns Plotly's traces and layout.
 
 const ROW_PX = 19;
 const labelEms = (width) => Math.min(width * 0.34, 300) / 12;
@@ -112,21 +112,33 @@ function bars(data, width) {
   return [traces, layout];
 }
 
-const sectionNames = (stations) => stations.slice(1).map((to, index) => `${stations[index]} to ${to}`);
-const sectionRows = (stations) => stations.slice(1).map((_, index) => index + 0.5);
+// Lays sections down the page, each between two rows of stations. One that does not go on from the last, as
+// at a branch, starts a new stretch of track. `tops` is the row of each section's first station.
+function strip(sections) {
+  const stations = [];
+  const tops = sections.map(([from, to]) => {
+    if (stations.at(-1) !== from) stations.push(...(stations.length ? ["", from] : [from]));
+    return stations.push(to) - 2;
+  });
+  return { stations, tops, names: sections.map(([from, to]) => `${from} to ${to}`) };
+}
+
+// Two points for each section, and a blank that lifts the pen where a stretch ends.
+const alongTrack = (tops, pair) => tops.flatMap((top, at) => (tops[at + 1] > top + 1 ? [...pair(at), null] : pair(at)));
 const routeHeight = (stations) => stations.length * (stations.length < 12 ? 30 : ROW_PX) + 100;
 
 // The line runs down the page. The first series is a bar on each section, and the others are steps over it.
-function route(data, width, stations) {
-  const names = sectionNames(stations);
+function route(data, width, sections) {
+  const { stations, tops, names } = strip(sections);
+  const rows = alongTrack(tops, (at) => [tops[at], tops[at] + 1]);
   const [amount, ...others] = data.series;
   const marked = data.mark?.section;
-  const amounts = { ...barTrace(amount, 0, sectionRows(stations), names), width: 0.86 };
+  const amounts = { ...barTrace(amount, 0, tops.map((top) => top + 0.5), names), width: 0.86 };
   const stepped = others.map((series, index) => ({
     type: "scatter",
     name: asText(series.name),
-    x: series.y.flatMap((value) => [value, value]),
-    y: series.y.flatMap((_, at) => [at, at + 1]),
+    x: alongTrack(tops, (at) => [series.y[at], series.y[at]]),
+    y: rows,
     hoverinfo: "skip",
     ...lineStyle(series, index),
   }));
@@ -135,8 +147,8 @@ function route(data, width, stations) {
   );
   const track = {
     type: "scatter",
-    x: stations.map(() => 0),
-    y: stations.map((_, index) => index),
+    x: rows.map(() => 0),
+    y: rows,
     mode: "lines+markers",
     line: { color: INK, width: 3 },
     marker: { color: "#fff", size: 8, line: { color: INK, width: 2 } },
@@ -151,30 +163,32 @@ function route(data, width, stations) {
     ...baseLayout(width, routeHeight(stations)),
     xaxis: axis(data.x_title, { range: [0, most * 1.04], zeroline: false }),
     yaxis: rowAxis(stations, width),
-    annotations: data.mark ? [{ ...label, y: marked + 0.5, text: data.mark.name }] : [],
-    shapes: data.mark ? [{ ...outline, x1: amount.y[marked], y0: marked + 0.07, y1: marked + 0.93 }] : [],
+    annotations: data.mark ? [{ ...label, y: tops[marked] + 0.5, text: data.mark.name }] : [],
+    shapes: data.mark ? [{ ...outline, x1: amount.y[marked], y0: tops[marked] + 0.07, y1: tops[marked] + 0.93 }] : [],
   };
   return [[amounts, ...stepped, track], layout];
 }
 
-function heat(data, width, stations) {
-  const names = sectionNames(stations);
-  const rows = sectionRows(stations);
+function heat(data, width, sections) {
+  const { stations, tops, names } = strip(sections);
+  const rows = tops.map((top) => top + 0.5);
   const columns = data.hours.map((_, index) => index);
+  const byRow = (values) => stations.slice(1).map((_, row) => values[tops.indexOf(row)] ?? columns.map(() => null));
   const scale = [0, 25, 50, ...data.guides.map((guide) => guide.percent), 100];
   const cells = {
     type: "heatmap",
     x: [...columns, columns.length].map((column) => column - 0.5),
     y: stations.map((_, index) => index),
-    z: data.percent,
+    z: byRow(data.percent),
+    hoverongaps: false,
     zmin: 0,
     zmax: 100,
     colorscale: [[0, "#f7fafd"], [0.5, "#9cc3e4"], [0.75, "#3c82bf"], [1, "#08305c"]],
     colorbar: { ...COLOUR_BAR, tickvals: scale, ticktext: scale.map((at) => `${at}%`) },
     xgap: 1,
     ygap: 1,
-    hovertext: data.percent.map((row, at) =>
-      row.map((value, hour) => `${asText(names[at])}, ${data.hours[hour]}: ${value.toFixed(0)}%`),
+    hovertext: byRow(
+      data.percent.map((row, at) => row.map((value, hour) => `${asText(names[at])}, ${data.hours[hour]}: ${value.toFixed(0)}%`)),
     ),
     hoverinfo: "text",
   };

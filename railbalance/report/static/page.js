@@ -24,24 +24,18 @@ function offer(name, options, fallback) {
 
 function fillChooser() {
   offer("line", new Map(REPORT.lines.map(({ name }) => [name, name])));
-  const { ways, directions, stations } = chosenLine();
+  const { ways, directions } = chosenLine();
   offer("day", new Map(ways.map(({ day, dayName }) => [day, dayName])));
-  const ends = [stations.at(-1), stations[0]];
-  offer("direction", new Map(directions.map((name, index) => [name, `${name}, to ${ends[index]}`])));
+  offer("direction", new Map(directions));
   const way = ways.find(({ day, direction }) => fits({ day, direction }));
   const clock = (hour) => `${String(hour % 24).padStart(2, "0")}:00`;
   offer("hour", new Map(way?.hours.map((hour) => [String(hour), clock(hour)])), way?.busiestHour);
 }
 
-function chosenStations() {
-  if (!chooser) return [];
-  const { stations, directions } = chosenLine();
-  return chosen("direction") === directions[0] ? stations : [...stations].reverse();
-}
-
 function showSections() {
   for (const grid of all("#explorer .grid")) grid.hidden = !fits(grid.dataset);
-  for (const section of all("#explorer section")) {
+  for (const decision of all("#explorer .decision")) decision.hidden = decision.dataset.decision !== chosen("line");
+  for (const section of all("#explorer section:not(.decision)")) {
     const empty = all("figure, .grid", section).every((part) => part.hidden);
     const note = section.querySelector(".if-empty");
     if (note) note.hidden = !empty;
@@ -55,7 +49,7 @@ function draw(slot, figure) {
   const width = printing ? PRINTED_PX[isPaired ? "half" : "whole"] : chart.clientWidth;
   if (drawn.get(slot)?.figure === figure && drawn.get(slot).width === width) return null;
   drawn.set(slot, { figure, width });
-  const [traces, layout] = CHARTS[figure.kind](figure.data, width, chosenStations());
+  const [traces, layout] = CHARTS[figure.kind](figure.data, width, REPORT.sectionLists[figure.data.sections]);
   if (printing) layout.height = Math.min(layout.height, PRINTED_PX.height);
   slot.querySelector("figcaption").textContent = figure.caption;
   return Plotly.newPlot(chart, traces, layout, { displayModeBar: false, showTips: false });

@@ -6,7 +6,7 @@ from data_contracts.settings.loading import load_settings
 from flows.scaffold.examples import EXAMPLES
 from railbalance.report.page import report_html
 from railbalance.report.studies import study_section
-from railbalance.report.view import ReleaseTables, ReportInputs
+from railbalance.report.view import ReleaseTables, ReleaseView
 from tasks.studies import run_one_study
 
 FOLDER = EXAMPLES / "studies"
@@ -41,7 +41,7 @@ def test_bars_carry_the_rows_of_the_declared_table(costs):
 
 def test_studies_alone_make_a_report_with_no_chooser(costs):
     html = report_html(
-        ReportInputs(SETTINGS, ReleaseTables("2025-03", "v001", {}, {}), studies=[costs])
+        ReleaseView(SETTINGS, ReleaseTables("2025-03", "v001", {}, {}), studies=[costs])
     ).decode()
     assert f"<h2>{costs.title}</h2>" in html
     assert '<form id="chooser"' not in html
@@ -49,7 +49,7 @@ def test_studies_alone_make_a_report_with_no_chooser(costs):
 
 def test_a_studys_warning_stands_beside_its_answer():
     wear = run_one_study(FOLDER, SETTINGS, "wear-limit")
-    html = report_html(ReportInputs(SETTINGS, ReleaseTables("2025-03", "v001", {}, {}), studies=[wear]))
+    html = report_html(ReleaseView(SETTINGS, ReleaseTables("2025-03", "v001", {}, {}), studies=[wear]))
     section = html.decode().partition('id="study-wear-limit"')[2].partition("</section>")[0]
     assert "32% above past practice" in section
     assert "Failures<small>per year</small>" in section
