@@ -13,7 +13,8 @@ def summary_of(releases: Releases, outcome: Outcome, settings: Settings) -> str:
     """Return the summary of the release that a run ended with, and where its files are."""
     release = releases.open(outcome.month, outcome.release)
     if outcome.rolled_back:
-        settings = Settings.model_validate(release.manifest.settings)
+        # The manifest writes the inputs' overrides in a form of its own, and the summary needs no input.
+        settings = Settings.model_validate({**release.manifest.settings, "inputs": {}})
     places = [
         f"{outcome.sentence}: {release.location}",
         *([f"The report: {release.location}/{REPORT}"] if REPORT in release.manifest.files else []),

@@ -94,7 +94,8 @@ class Service:
 
     def by_section(self, column: str) -> Floats:
         """Return a column by hour (row) and section (column). A section that has no row counts as 0."""
-        return np.nan_to_num(self.sections[column].to_numpy(float)).reshape(len(self.costs), -1)
+        values: Floats = np.nan_to_num(self.sections[column].to_numpy(float))
+        return values.reshape(len(self.costs), -1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 
 from data_contracts.settings.loading import load_settings
+from flows.months import Outcome
+from flows.summary import summary_of
 from railbalance.report.wording import money
 from tests.conftest import WORKED_LINE, writable_copy
 from tests.running import published, railbalance, set_settings
@@ -16,10 +18,10 @@ FLEET = 14
 def run(prefect_server, tmp_path_factory):
     """A fleet that binds on weekdays, and Sundays that start in one direction only."""
     from flows.monthly import monthly
-    from flows.summary import summary_of
 
     folder = writable_copy(WORKED_LINE, tmp_path_factory.mktemp("operable") / "worked-line")
     set_settings(folder, {"lines.blue.fleet": FLEET, "sensitivity.periods": "none"})
+    set_settings(folder, {"inputs.incidents.overrides": {"*.csv": {"encoding": "utf-8"}}})
     path = folder / "lines" / "blue" / "timetable.csv"
     timetable = pd.read_csv(path).query("not (day_type == 'sunday' and hour == 7 and direction == 'west')")
     timetable.to_csv(path, index=False)
@@ -74,6 +76,14 @@ def test_the_summary_values_one_more_train_and_gives_the_interval_with_its_cavea
 def test_a_day_that_falls_back_to_optimal_is_labelled(run):
     assert "On Sundays no plan meets the rules of “Operable”, so another stands in" in run[1]
     assert "one direction only at 07:00" in run[1]
+
+
+@pytest.mark.server
+def test_after_a_rollback_the_summary_has_the_releases_own_settings(run):
+    folder, summary = run
+    now = load_settings(folder).model_copy(update={"currency": "USD"})
+    outcome = Outcome("2025-03", "v001", "", is_new=False, rolled_back="v002")
+    assert summary_of(Releases(folder, now), outcome, now).split("\n")[:-3] == summary.split("\n")[:-3]
 
 
 def test_check_refuses_a_fleet_that_is_too_small(worked_line):

@@ -10,12 +10,12 @@ from tests.railbalance.report.releases import day, release_of, settings_of
 
 def summary(*parts, **tables):
     text = summary_text(ReleaseView(settings_of("blue", "red", "green"), release_of(*parts, **tables)))
-    return [" ".join(line.split()) for line in text.splitlines()]
+    return [" ".join(line.split()) for line in text.splitlines() if "SYNTHETIC" not in line]
 
 
 def test_a_network_leads_with_its_total_and_has_a_row_for_each_line():
     lines = summary(day(300, -200, fleets=(9, 12)), day(0, 40, fleets=(7, 4), line="red"))
-    assert lines[3].startswith("The plan for the whole network saves EUR 36,500 a year")
+    assert lines[2].startswith("The plan for the whole network saves EUR 36,500 a year")
     assert [line for line in lines if "→" in line] == [
         "blue 9 → 12 522,000 → 574,200 50% +26,100",
         "red 7 → 4 522,000 → 511,560 50% +10,440",
@@ -33,7 +33,7 @@ def test_only_a_proven_plan_is_called_an_optimum():
 def test_a_warning_that_several_lines_have_stands_once():
     rows = [("gap", None, "March."), ("gap", None, "May."), ("turn", "blue", "A."), ("turn", "red", "B.")]
     quality = [{"kind": "warning", "check_name": a, "line": b, "message": c} for a, b, c in rows]
-    assert summary(data_quality=quality)[3:] == [
+    assert summary(data_quality=quality)[2:] == [
         "Warning: March.",
         "Warning: May.",
         "Warning (blue): A. (Also on 1 other line: see the report.)",
