@@ -44,7 +44,7 @@ def restart_lost_runs(
                 sequel = "It runs again now."
             else:
                 sequel = f"That has happened {restarts + 1} times in a row, so it is not started again."
-            state = Crashed(message=f"`railbalance serve` stopped during the run. {sequel}")
+            state: State[Any] = Crashed(message=f"`railbalance serve` stopped during the run. {sequel}")
             was_open = run.state_type in UNFINISHED
             _close(client, run, state)
             if was_open or restarts >= MAX_RESTARTS:

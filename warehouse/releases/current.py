@@ -46,8 +46,9 @@ def mend_current(releases: Releases, warn: Callable[[str], object] | None = None
     # With no sources on the receipt, every later run tries the damaged release again.
     storage.write(RECEIPT_FILE, _receipt(() if live.damage else list(live.opened.values()), written))
     for problem, is_kept in live.damage.items():
+        effect = "keeps its copy of" if is_kept else "lacks some or all of"
         if warn:
-            warn(f"{problem} Until then, current/ {'keeps its copy of' if is_kept else 'lacks'} those rows.")
+            warn(f"{problem} Until then, current/ {effect} those rows.")
     return True
 
 
@@ -59,7 +60,7 @@ class _LiveTables:
         self._live = {month: history.live for month, history in releases.histories().items() if history.live}
         self._intact = _intact_tables(releases.storage)
         self.damage: dict[Problem, bool] = {}
-        """Whether `current/` had the rows."""
+        """Whether `current/` had all the rows."""
         self.opened: dict[str, Release] = {}
         for month, name in self._live.items():
             with suppress(DamageError):
@@ -68,7 +69,7 @@ class _LiveTables:
     def names(self) -> list[str]:
         names = {name for release in self.opened.values() for name in release.manifest.tables}
         if len(self.opened) < len(self._live):  # A damaged manifest cannot list its tables.
-            names |= {*self._intact, DIM_RELEASE.name}
+            names = (names | self._intact) or {DIM_RELEASE.name}
         return sorted(names)
 
     def months_of(self, table: str) -> list[pq.ParquetFile]:
@@ -84,7 +85,10 @@ class _LiveTables:
                 raise
             rows = _rows_kept(self._releases.storage, table, month, name) if table in self._intact else None
             problem = error.problems[0]
-            self.damage[problem] = self.damage.get(problem, False) or rows is not None
+            # A dimension has no row of a month whose keys a later month also has.
+            self.damage[problem] = self.damage.get(problem, True) and bool(
+                rows or (own_key(table) and table in self._intact)
+            )
             return rows
 
 
