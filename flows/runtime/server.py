@@ -1,12 +1,13 @@
 """A Prefect server on loopback, in a process that ends when ours does, even if ours is killed."""
 
+import gc
 import os
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
@@ -52,8 +53,10 @@ class LocalServer:
 
 
 @contextmanager
-def local_server(home: Path, port: int, environment: Mapping[str, str]) -> Iterator[LocalServer]:
-    """`home` holds its database. Port 0 is any free one."""
+def local_server(
+    home: Path, port: int, environment: Mapping[str, str], meanwhile: Callable[[], object] = lambda: None
+) -> Iterator[LocalServer]:
+    """`home` holds its database. Port 0 is any free one. `meanwhile` is called while it starts."""
     home.mkdir(parents=True, exist_ok=True)
     with (
         tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as log,
@@ -72,6 +75,7 @@ def local_server(home: Path, port: int, environment: Mapping[str, str]) -> Itera
             # Two servers that build one database at once would both fail.
             with FileLock(home / ".starting.lock"):
                 server = LocalServer(process, int((process.stdout and process.stdout.readline()) or 0), log)
+                meanwhile()
                 _wait_until_up(server)
             yield server
         finally:
@@ -89,6 +93,17 @@ def _wait_until_up(server: LocalServer) -> None:
         time.sleep(POLL_S)
 
 
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Keep the garbage collector from scanning what large imports make, during them and ever after."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _serve(port: int) -> None:
     try:
         listener = socket.create_server((HOST, port))
@@ -99,10 +114,11 @@ def _serve(port: int) -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Nobody reads the pipe from here on.
     os.environ["PREFECT_SERVER_UI_API_URL"] = f"http://{HOST}:{port}/api"
 
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with uncollected():
+        import uvicorn
+        from prefect.server.api.server import create_app
 
-    config = uvicorn.Config(create_app(final=True), log_level="error", timeout_graceful_shutdown=2)
+        config = uvicorn.Config(create_app(final=True), log_level="error", timeout_graceful_shutdown=2)
     server = uvicorn.Server(config)
 
     def stop_with_the_parent() -> None:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 from uuid import UUID
 
@@ -12,8 +13,9 @@ from rich.status import Status
 from rich.text import Text
 
 from flows.cli.common import console
-from flows.runtime.server import HOST, local_server
+from flows.runtime.server import HOST, local_server, uncollected
 from tasks.progress import stages_shown_by
+from tasks.step import started_steps
 
 if TYPE_CHECKING:
     from prefect.client.orchestration import SyncPrefectClient
@@ -31,16 +33,15 @@ def prefect_session() -> Iterator[None]:
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     with console(stderr=True).status("") as status, stages_shown_by(partial(_show, status)):
         _show(status, "Starting Prefect")
-        from prefect import get_client
         from prefect.settings import get_current_settings
-
-        from tasks.step import started_steps
 
         with ExitStack() as stack:
             settings = get_current_settings()
             if not settings.api.url:
-                server = stack.enter_context(local_server(settings.home, 0, TEMPORARY))
+                server = stack.enter_context(local_server(settings.home, 0, TEMPORARY, _import_ahead))
                 stack.enter_context(reporting_to(server.api_url))
+            from prefect import get_client
+
             client = stack.enter_context(get_client(sync_client=True))
             if error := client.api_healthcheck():
                 what = f"No Prefect server answers at {client.api_url} ({error})."
@@ -67,6 +68,13 @@ def reporting_to(api_url: str) -> Iterator[None]:
         finally:
             for worker in (APILogWorker, EventsWorker):
                 worker.drain_all(timeout=RECORDS_PATIENCE_S)
+
+
+def _import_ahead() -> None:
+    """Import what a run needs, on the core that the server's start leaves idle."""
+    with uncollected():
+        for module in ("flows.monthly", "great_expectations"):
+            import_module(module)
 
 
 def _show(status: Status, stage: str) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from data_contracts.errors import InputError, Problem, refuse
 from data_contracts.settings.workspace import Settings
+from warehouse.file_hash import file_hash
 from warehouse.intake.loading.inbox import INBOX, INPUTS, inbox_folder
 from warehouse.reading.files import inbox_files
 from warehouse.releases.manifest import Provenance
@@ -73,8 +74,7 @@ def _input_hashes(workspace: Path, settings: Settings) -> dict[str, str]:
 
 def _file_hash(path: Path, name: str) -> str:
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return file_hash(path)
     except PermissionError as error:
         what = f"It cannot be opened ({error.strerror})."
         raise InputError(Problem(what, "Allow it to be read, or remove it.", name)) from None

@@ -24,7 +24,7 @@ from flows.runtime.scheduling import schedule_disagreements
 from tasks.step import Shared, small_step, step
 from tests.flows.operations.processes import PATIENCE_S, eventually
 from tests.flows.operations.records import log_of, runs_of
-from tests.flows.operations.tiny import labels_in, write_ridership
+from tests.flows.operations.tiny import labels_in
 from tests.running import published, set_settings
 from tests.warehouse.releases.drafts import flip_a_byte
 
@@ -44,7 +44,8 @@ def heard(webhook):
 
 def test_a_damaged_month_warns_and_the_next_is_held_until_approved(folder, command, client, webhook):
     flip_a_byte(folder / "results/releases/2025-03/v001/demand.parquet")
-    write_ridership(folder, "2025-04")
+    march = (folder / "inbox/ridership/2025-03.csv").read_text()
+    (folder / "inbox/ridership/2025-04.csv").write_text(march.replace("2025-03-06", "2025-04-03"))
     with (folder / "inbox/incidents/log.csv").open("a") as log:
         log.write("2025-04-02 08:10,Birch,door,5\n2025-04-28 08:10,Birch,door,5\n")
     set_settings(folder, {"operations.hold_for_approval": True})

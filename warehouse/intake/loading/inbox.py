@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from data_contracts.errors import Finding, InputError, Problem, refuse
 from data_contracts.settings.inputs import InputSettings
+from warehouse.file_hash import file_hash
 from warehouse.intake.loading.raw_file import DOCUMENT, RawFile, load_file
 from warehouse.intake.loading.sheet_kind import Context
 from warehouse.reading.files import inbox_files, is_litter
@@ -71,8 +72,7 @@ def misplaced_files(workspace: Path, used_elsewhere: Collection[str]) -> list[Fi
 
 def _fingerprint(file: RawFile) -> str:
     try:
-        with file.path.open("rb") as content:
-            digest = hashlib.file_digest(content, "sha256")
+        digest = hashlib.sha256(file_hash(file.path).encode())
     except OSError as error:
         what = f"It cannot be opened ({error.strerror})."
         raise InputError(Problem(what, "Allow it to be read, or remove it.", file.shown_as)) from None

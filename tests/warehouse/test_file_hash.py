@@ -1,0 +1,27 @@
+import hashlib
+import os
+import time
+
+import pytest
+
+from warehouse import file_hash as hashing
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows keeps no change time")
+def test_a_file_is_read_once_unless_it_may_have_changed(tmp_path, monkeypatch):
+    reads, digest = [], hashlib.file_digest
+    monkeypatch.setattr(hashlib, "file_digest", lambda *given: reads.append(1) or digest(*given))
+    path = tmp_path / "counts.csv"
+    path.write_bytes(b"100")
+    assert {hashing.file_hash(path) for _ in range(2)} == {hashlib.sha256(b"100").hexdigest()}
+    assert len(reads) == 2, "A file that has only just been written is not trusted."
+
+    monkeypatch.setattr(hashing, "SETTLED_NS", 0)
+    time.sleep(0.02)
+    assert len({hashing.file_hash(path) for _ in range(3)}) == 1
+    assert len(reads) == 3
+
+    before = path.stat()
+    path.write_bytes(b"999")
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert hashing.file_hash(path) == hashlib.sha256(b"999").hexdigest()
