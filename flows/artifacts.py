@@ -9,7 +9,7 @@ from flows.markdown import artifact_key, escaped, grid_section, section
 from railbalance.report.decision import decision_of
 from railbalance.report.overview import overview_grid, scenarios_grid
 from railbalance.report.view import ReleaseView
-from tasks.views import view_of
+from tasks.views import totals_between, view_of
 from warehouse.releases.changes import Change, answers_of, changes_between
 from warehouse.releases.formats import DamageError
 from warehouse.releases.store import Release, Releases
@@ -74,7 +74,7 @@ def _changes(releases: Releases, release: Release) -> list[str]:
     try:
         if (earlier := _last_before(releases, release)) is None:
             return ["This is the first release."]
-        changes = changes_between(earlier, release)
+        changes, totals = changes_between(earlier, release), totals_between(earlier, release)
     except DamageError as error:
         return [f"The last release cannot be compared. {escaped(error)}"]
     lists = {
@@ -85,6 +85,7 @@ def _changes(releases: Releases, release: Release) -> list[str]:
     }
     return [
         f"Since {earlier.label}, {len(changes.plans):,} rows of the service plan have changed.",
+        *grid_section("Totals", totals),
         *(block for title, each in lists.items() for block in section(title, _frame(each))),
         *section("Total cost of one day", changes.day_costs, [",.0f", ",.0f"]),
         *section("Trains an hour", changes.plans, ["g", "g"]),

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from data_contracts.settings.workspace import Settings
 from data_contracts.tables import Table
+from railbalance.report.changes import TOTALS_TABLES, totals_grid
+from railbalance.report.parts import Grid
 from railbalance.report.summary import SUMMARY_TABLES
 from railbalance.report.view import ReleaseTables, ReleaseView
 from warehouse.releases.store import Release
@@ -19,3 +21,8 @@ def tables_of(release: Release, contracts: Iterable[Table]) -> ReleaseTables:
 def view_of(release: Release, settings: Settings) -> ReleaseView:
     """Return enough of a release to sum it up. `settings` are those that made it."""
     return ReleaseView(settings, tables_of(release, SUMMARY_TABLES))
+
+
+def totals_between(before: Release, after: Release) -> Grid:
+    """Compare two releases' saving, fleet and train-km over all their lines."""
+    return totals_grid(tables_of(before, TOTALS_TABLES), tables_of(after, TOTALS_TABLES))

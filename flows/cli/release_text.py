@@ -8,6 +8,8 @@ import pandas as pd
 
 from data_contracts.errors import InputError, Problem
 from flows.cli.common import json_rows
+from railbalance.report.summary import grid_lines
+from tasks.views import totals_between
 from warehouse.releases.changes import Change, changes_between
 from warehouse.releases.current import is_current
 from warehouse.releases.formats import DamageError
@@ -90,6 +92,8 @@ def difference(before: Release, after: Release) -> Iterator[str]:
     changes = changes_between(before, after)
     is_synthetic = before.manifest.synthetic or after.manifest.synthetic
     yield f"From {before.label} to {after.label}{' (synthetic data)' if is_synthetic else ''}"
+    if totals := grid_lines(totals_between(before, after)):
+        yield from ["", *totals]
     yield from _listed("Settings", changes.settings)
     yield from _listed("Inputs", changes.inputs)
     yield from _listed("Software", changes.software)

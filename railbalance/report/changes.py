@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from data_contracts.checked_inbox import INCIDENTS
+from data_contracts.results.dimensions import DIM_PERIOD
 from data_contracts.results.operable import DAY_PLAN
 from data_contracts.results.plans import PLAN_COSTS, SERVICE_PLAN
 from data_contracts.studies.results import STUDIES
@@ -23,13 +24,15 @@ from railbalance.report.wording import (
     whole,
 )
 
-COMPARED_TABLES = (PLAN_COSTS, SERVICE_PLAN, DAY_PLAN, INCIDENTS, STUDIES)
+TOTALS_TABLES = (DIM_PERIOD, PLAN_COSTS, DAY_PLAN)
+COMPARED_TABLES = (*TOTALS_TABLES, SERVICE_PLAN, INCIDENTS, STUDIES)
 
 
 @dataclass(frozen=True)
 class Changes:
     since: str
     sentences: list[str]
+    totals: Grid
     figures: Grid
     settings: Grid
 
@@ -41,11 +44,11 @@ def changes_since(before: ReleaseTables, now: ReleaseTables) -> Changes:
         label, days = f"{line}, {DAY_NAMES[day_type]}", (old.get((line, day_type)), new.get((line, day_type)))
         sentences.append(f"{label}: {_plan_change(before, now, *days)}")
         was, is_now = _measures(days[0], before), _measures(days[1], now)
-        rows += [_row(label, name, was.get(name), is_now.get(name)) for name in is_now | was]
+        rows += [[label, *_row(name, was.get(name), is_now.get(name))] for name in is_now | was]
     if all(INCIDENTS.name in each.frames for each in (before, now)):
         for line in dict.fromkeys(line for line, _ in new):
             counts = (len(each.of_line(INCIDENTS, line)) for each in (before, now))
-            rows.append(_row(line, "Incidents behind the rates", *counts))
+            rows.append([line, *_row("Incidents behind the rates", *counts)])
     old_settings, new_settings = (dict(_flat(each.settings)) for each in (before, now))
     settings = [
         [key, old_settings.get(key, "default"), new_settings.get(key, "default")]
@@ -55,9 +58,32 @@ def changes_since(before: ReleaseTables, now: ReleaseTables) -> Changes:
     return Changes(
         f"{month_name(before.month)}, {before.name}",
         [*sentences, *_study_changes(before, now)],
+        totals_grid(before, now),
         Grid(["Line and day", "Figure", "Before", "Now", "Change"], rows, (0, 1)),
         Grid(["Setting", "Before", "Now"], settings, (0, 1, 2), "The settings that differ."),
     )
+
+
+def totals_grid(before: ReleaseTables, now: ReleaseTables) -> Grid:
+    """Compare the recommended plans of all lines together. Both releases need `TOTALS_TABLES`."""
+    was, is_now = _totals(before), _totals(now)
+    rows = [_row(name, was.get(name), is_now.get(name)) for name in is_now | was]
+    return Grid(["The plan of all lines", "Before", "Now", "Change"], rows)
+
+
+def _totals(release: ReleaseTables) -> dict[str, float]:
+    year, currency = release.year, release.settings.get("currency", "")
+    if not year.days:
+        return {}
+    costs, operating = year.totals("total_cost"), year.totals("operating_cost")
+    totals = {
+        f"Saving a year, {currency}": costs[0] - costs[1],
+        f"Of that, operating cost, {currency}": operating[0] - operating[1],
+        "Trains needed": year.trains_needed and year.trains_needed[1],
+        "Train-km a year": year.totals("train_km")[1],
+        "Fullest train, % of places": 100 * year.plan["peak_load_factor"].max(),
+    }
+    return {name: float(value) for name, value in totals.items() if value is not None and pd.notna(value)}
 
 
 def _plan_change(before: ReleaseTables, now: ReleaseTables, old: Day | None, new: Day | None) -> str:
@@ -95,9 +121,9 @@ def _measures(day: Day | None, release: ReleaseTables) -> dict[str, float]:
     return {name: value for name, value in measures.items() if pd.notna(value)}
 
 
-def _row(label: str, name: str, was: float | None, now: float | None) -> list[str]:
+def _row(name: str, was: float | None, now: float | None) -> list[str]:
     change = BLANK if was is None or now is None else signed(round(now) - round(was))
-    return [label, name, *(BLANK if each is None else whole(each) for each in (was, now)), change]
+    return [name, *(BLANK if each is None else whole(each) for each in (was, now)), change]
 
 
 def _study_changes(before: ReleaseTables, now: ReleaseTables) -> Iterator[str]:
