@@ -106,6 +106,8 @@ UNKNOWN_STATION = "unknown station"
 NO_ROUTE = "no route"
 TOTALS_ROW = "totals row"
 FILTERED_OUT = "filtered out"
+NOT_DATA = "not data"
+COUNTER_START = "counter start"
 GIVES_HOURS = "gives the hours"
 REASONS = (
     USED,
@@ -121,6 +123,8 @@ REASONS = (
     NO_ROUTE,
     TOTALS_ROW,
     FILTERED_OUT,
+    NOT_DATA,
+    COUNTER_START,
     GIVES_HOURS,
 )
 

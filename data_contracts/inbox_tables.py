@@ -20,6 +20,21 @@ DATE = _field(
     "|日期|營運日|營運日期|發生日期|交易日期",
     True,
 )
+DATE_PARTS = (
+    _field(
+        "year",
+        "The year, where it has a column of its own.",
+        "yr|yyyy|年|年份|년|연도|año|anio|ano|année|jahr",
+        True,
+    ),
+    _field(
+        "month",
+        "The month of a date in three columns, or the month that typical days stand for.",
+        "year month|年月|月|月份|월|mes|mês|mois|monat",
+        True,
+    ),
+    _field("day", "The day of the month.", "day of month|dd|日|일|día|dia|jour|tag", True),
+)
 
 INCIDENT_LOG = Table(
     "incident_log",
@@ -32,6 +47,7 @@ INCIDENT_LOG = Table(
             True,
         ),
         DATE,
+        *DATE_PARTS,
         _field("time", "The time of day.", "start time|incident time|時間|时间|時刻", True),
         _field(
             "duration_min",
@@ -71,8 +87,13 @@ WHEN = (
         True,
     ),
     _field("period", "A named part of the day.", "time period name|time period|period name|time band", True),
-    _field("day_type", "The kind of day, in a file with no dates.", "day type name|日型|日別", True),
-    _field("month", "The month that typical days stand for.", "year month|年月", True),
+    _field(
+        "day_type",
+        "The kind of day, or the day of the week, in a file with no dates.",
+        "day type name|日型|日別",
+        True,
+    ),
+    *DATE_PARTS,
     _field(
         "days", "How many days a count adds up.", "number service days|service days|number of days|天數", True
     ),
@@ -95,6 +116,13 @@ PASSENGERS = _field(
     "passenger count|riders|ridership|trips|trip count|journeys|pax|count|人次|人數|運量|旅次|人数|客流量",
 )
 STATION = _field("station", "The station.", "station name|stop name|stop|車站|站名|站別|车站")
+MOVEMENT = _field("movement", "Whether the row counts entries or exits, where one column has both.", "", True)
+COUNTER = _field(
+    "counter",
+    "The counter that a `cumulative` reading is of. Several headers make up one name.",
+    "unit|scp|c/a|gate|gate id|turnstile|turnstile id|device|device id|counter id|sensor|sensor id",
+    True,
+)
 
 OD = Table("od", "Passengers between two stations.", (*WHEN, LINE, ORIGIN, DESTINATION, PASSENGERS))
 TRIPS = Table("trips", "One trip.", (*WHEN, LINE, ORIGIN, DESTINATION))
@@ -129,6 +157,8 @@ STATION_MATRIX = Table("station_matrix", "Entries, or exits, with a column for e
 RIDERSHIP_SHAPES = {
     shape.name: shape for shape in (OD, TRIPS, BOARDINGS, ENTRIES_EXITS, OD_MATRIX, STATION_MATRIX)
 }
-RIDERSHIP_FIELDS = tuple(
-    dict.fromkeys(name for shape in RIDERSHIP_SHAPES.values() for name in shape.column_names)
+RIDERSHIP_FIELDS = (
+    *dict.fromkeys(name for shape in RIDERSHIP_SHAPES.values() for name in shape.column_names),
+    MOVEMENT.name,
+    COUNTER.name,
 )

@@ -9,16 +9,17 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from data_contracts.calendar import checked_month, month_of, named_month
+from data_contracts.calendar import DAY_TYPES, checked_month, month_of, named_month
 from data_contracts.checked_inbox import DEMAND, CheckedInbox, PreviousRelease, Tally
 from data_contracts.errors import Finding, InputError, Problem
-from data_contracts.line_tables import GIVEN_INCIDENT_CLASSES, LineTables
+from data_contracts.line_tables import GIVEN_INCIDENT_CLASSES, TIMETABLE, LineTables
 from data_contracts.settings.workspace import Settings
 from railbalance.ridership.bad_month import bad_month_findings
 from railbalance.ridership.checks import ridership_findings
 from railbalance.ridership.daily import daily_ridership
 from railbalance.ridership.demand import demand_of
 from railbalance.ridership.network import Network
+from railbalance.ridership.profile import WHOLE_DAY, hour_weights
 from railbalance.ridership.shared_track import shared_trains
 from railbalance.ridership.unknown_stations import unknown_in
 from tasks.progress import warn
@@ -137,7 +138,17 @@ def _context(settings: Settings, network: Network) -> Context:
         several_lines=len(network.lines) > 1,
         is_station=lambda text: network.station_number(text) is not None,
         station_spellings=tuple(str(index.spellings) for index in network.indexes),
+        hour_weights=tuple(_hour_weights(settings, network, day_type) for day_type in range(len(DAY_TYPES))),
     )
+
+
+def _hour_weights(settings: Settings, network: Network, day_type: int) -> tuple[float, ...]:
+    """The profile by clock hour, with nothing for the hours in which no train runs."""
+    weights = hour_weights(WHOLE_DAY, day_type, settings.inputs.ridership, first_hour=0)
+    service = pd.concat([line[TIMETABLE] for line in network.lines])
+    running = service[(service["day_type"] == DAY_TYPES[day_type]) & (service["trains_per_hour"] > 0)]
+    hours = set(running["hour"] % 24)
+    return tuple(weights.get(hour, 0.0) * (hour in hours) for hour in range(24))
 
 
 def _checked(

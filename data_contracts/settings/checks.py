@@ -23,8 +23,12 @@ class WarningLevels(SettingsGroup):
     """Some rows cannot be read, though no more than `max_unreadable_share`."""
     unknown_line: Level = "warn"
     """A name in the files may be another spelling of one of the lines."""
+    column_not_read: Level = "warn"
+    """A table with a column for each hour or day has another after them, which is not read."""
 
     # Ridership
+    counter_jumps: Level = "warn"
+    """A counter falls, jumps or is long unread, so the passengers of that interval are not known."""
     missing_days: Level = "warn"
     """Days have no ridership, or next to none. They are left out of the means."""
     silent_station: Level = "warn"
@@ -66,7 +70,7 @@ class WarningLevels(SettingsGroup):
     no_times: Level = "warn"
     """A log has dates but no times, so one day's incidents that are alike count once."""
     no_duration_found: Level = "warn"
-    """`extract` finds no duration in some rows. They count as no delay."""
+    """The duration of some rows is blank, or `extract` finds none. They count as no delay."""
     incidents_without_line: Level = "warn"
     """Incidents with a delay name no line."""
     unknown_places: Level = "warn"

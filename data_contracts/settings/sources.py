@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from typing import Annotated, ClassVar, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -12,6 +13,7 @@ from data_contracts.errors import suggest
 from data_contracts.inbox_tables import INCIDENT_LOG, RIDERSHIP_FIELDS
 from data_contracts.settings.base import Name
 from data_contracts.settings.files import FileSettings
+from data_contracts.values.durations import DurationUnit
 
 
 def _as_list(value: object) -> object:
@@ -40,6 +42,10 @@ class Source(FileSettings):
     """By field, values to read as other values. `""` is a blank cell."""
     only: dict[Name, OneOrMore] = Field(default_factory=dict)
     """By header, the values of the rows to keep. Other rows are counted as filtered out."""
+    timezone: str | None = None
+    """The zone of the files' times, such as `UTC`. When left out, a header's or the workspace's."""
+    fill_down: bool | None = None
+    """Whether a blank label repeats the one above it, as in a pivot table. Detected when left out."""
 
     def overridden_by(self, overrides: Iterable["Source"]) -> Self:
         """These settings with each override's own keys on top. Mappings are merged, entry by entry."""
@@ -63,6 +69,15 @@ class Source(FileSettings):
         cls._refuse_unknown(by_field)
         return by_field
 
+    @field_validator("timezone")
+    @classmethod
+    def _is_a_zone(cls, name: str | None) -> str | None:
+        try:
+            ZoneInfo("UTC" if name is None else name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"'{name}' is not a time zone. Write it as UTC or Europe/Lisbon.") from None
+        return name
+
     @field_validator("extract")
     @classmethod
     def _are_expressions(cls, by_header: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
@@ -80,6 +95,9 @@ class Source(FileSettings):
 class IncidentSource(Source):
     known_fields = tuple(INCIDENT_LOG.column_names)
 
+    duration_unit: DurationUnit | None = None
+    """What a duration such as 5 or 5:30 is in. When left out, what its header says, or else minutes."""
+
 
 class RidershipSource(Source):
     known_fields = RIDERSHIP_FIELDS
@@ -89,11 +107,19 @@ class RidershipSource(Source):
     matrix_rows: Literal["origin", "destination"] | None = None
     """What the rows of an `od_matrix` are. It cannot be guessed."""
     matrix_cells: Literal["entries", "exits"] | None = None
-    """What a `station_matrix` counts, where the name of its sheet or file does not say."""
+    """What a table of stations counts, where no column and no name of its sheet or file says."""
     day_type: DayType | None = None
     """The kind of day of a file with no dates, where the name of its sheet or file does not say."""
     whole_days: bool = False
     """Rows with no hour, time or period are whole days, to be spread by the `profile`."""
+    time_marks: Literal["start", "end"] | None = None
+    """Whether a row's hour or time is the start or the end of the interval that it counts. When left out, the
+    start, but for the `time` at which a counter was read."""
+    cumulative: bool | None = None
+    """`true` if the counts are readings of counters that only rise. `false` if they only look so."""
+    parts: bool | Name = Field(default=False, union_mode="left_to_right")
+    """For files that add up to one total: the header of the column that tells their parts apart, or `true` if
+    each file is a part."""
 
     @model_validator(mode="after")
     def _matrix_has_an_axis(self) -> Self:

@@ -7,42 +7,76 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from data_contracts.values.spelling import Ambiguous, plain, with_lost_zeros
-from data_contracts.values.times import DAY_S, HOUR_S, OFFSET, clock_seconds, may_be_range, offset_of
+from data_contracts.values.spelling import Ambiguous, plain, with_lost_zeros, without_brackets
+from data_contracts.values.times import (
+    DAY_S,
+    HOUR_S,
+    OFFSET,
+    clock_seconds,
+    may_be_range,
+    offset_of,
+    without_zone_name,
+)
+from data_contracts.values.words import weekdays_in
 
 YEARS = range(1900, 2200)
 ROC_YEAR_ZERO = 1911
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
 
-MONTH_NAMES = "january february march april may june july august september october november december"
-MONTHS = {"sept": 9} | {
-    spelling: number for number, name in enumerate(MONTH_NAMES.split(), 1) for spelling in (name, name[:3])
+BUDDHIST_YEARS, BUDDHIST_YEAR_ZERO = range(2500, 2700), -543
+JAPANESE_ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988}
+
+# English, Spanish, Portuguese, French, German, Italian and Dutch.
+MONTH_NAMES = (
+    "january enero janeiro janvier janv januar gennaio januari",
+    "february febrero fevereiro février févr fevrier fevr februar febbraio februari",
+    "march marzo março mars märz mrz maart mrt",
+    "april abril avril aprile",
+    "may mayo maio mai maggio mei",
+    "june junio junho juin juni giugno",
+    "july julio julho juillet juil juli luglio",
+    "august agosto août aout augustus",
+    "september sept septiembre setembro septembre settembre",
+    "october octubre outubro octobre oktober ottobre",
+    "november noviembre novembro novembre",
+    "december diciembre dezembro décembre decembre dezember dicembre",
+)
+MONTHS = {
+    spelling: number
+    for number, names in enumerate(MONTH_NAMES, 1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+    if spelling != "jui"  # June or July
 }
 WEEKDAY = re.compile(
     r"\(?\b(?:mon|tue|tues|wed|wednes|thu|thur|thurs|fri|sat|satur|sun)(?:day)?\b[.,)]*"
-    r"|\(?(?:星期|週|周)[一二三四五六日天]\)?|\([一二三四五六日]\)"
+    r"|\(?(?:星期|週|周)[一二三四五六日天]\)?|\([一二三四五六日月火水木金土월화수목금토일]\)"
 )
 
-MONTH = r"(?P<month>[a-z]{3,9})\.?"
-DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
+MONTH = r"(?P<month>[a-zà-ü]{3,9})\.?"
+DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er|\.)?"
 YEAR = r"(?P<year>\d{4}|\d\d)"
 ROC = r"(?P<roc>(?:中華)?民國 ?)?"
 # Whatever follows the day is its time.
-REST = r"(?:(?:,? at |,? |t|_|(?<=日))(?P<rest>.+))?"
+REST = r"(?:(?:,? (?:at|à|um|-) |,? |t|_|:|(?<=[日일]))(?P<rest>.+))?"
 UNMISTAKABLE = [
     re.compile(pattern + REST, re.ASCII)
     for pattern in (
         r"(?P<year>\d{4})(?P<gap>[-/. ]) ?(?P<month>\d\d?)(?P=gap) ?(?P<day>\d\d?)\.?",
         r"(?P<year>[01]\d\d)(?P<gap>[-/.])(?P<month>\d\d?)(?P=gap)(?P<day>\d\d?)",
-        ROC + r"(?P<year>\d{2,4}) ?年 ?(?P<month>\d\d?) ?月 ?(?P<day>\d\d?) ?日?",
+        ROC + r"(?P<year>\d{2,4}) ?[年년] ?(?P<month>\d\d?) ?[月월] ?(?P<day>\d\d?) ?[日일]?",
+        r"(?P<era>令和|平成|r|h) ?(?P<year>\d\d?)[年./](?P<month>\d\d?)[月./](?P<day>\d\d?)日?",
         r"(?P<roc>(?:中華)?民國 ?)(?P<year>\d{2,3})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
         r"(?P<year>\d{4}|[01]\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:\.0)?",
-        rf"{DAY}(?: of |[-/ ])?{MONTH},?[-/ ]?{YEAR}",
+        rf"{DAY}(?: of | de |[-/ ])?{MONTH}(?: de |,?[-/ ]?){YEAR}",
         rf"{MONTH}[-/ ]?{DAY}(?:, ?|[-/ ]){YEAR}",
         rf"(?P<year>\d{{4}})[-/ ]{MONTH}[-/ ]{DAY}",
     )
 ]
+# 08:42 03/03/2025, and the Mar 3 08:42:00 CET 2025 of C and Java.
+TIME_FIRST = re.compile(r"(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (.{6,})", re.ASCII)
+YEAR_LAST = re.compile(r"([a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})", re.ASCII)
 THREE_NUMBERS = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d?)" + REST, re.ASCII)
 
 
@@ -58,6 +92,12 @@ class DaySpelling:
 def read_day(text: str) -> DaySpelling | None:
     """The readings of a plain text that starts with a day."""
     text = " ".join(WEEKDAY.sub(" ", text).split())
+    if text[:1].isalpha() and weekdays_in(text.partition(" ")[0]):
+        text = text.partition(" ")[2]
+    if match := TIME_FIRST.fullmatch(text):
+        text = f"{match[2]} {match[1]}"
+    elif match := YEAR_LAST.fullmatch(text):
+        text = f"{match[1]} {match[3]} {match[2]}"
     for pattern in UNMISTAKABLE:
         if match := pattern.fullmatch(text):
             return DaySpelling(_unmistakable_day(match), {}, match["rest"] or "")
@@ -81,8 +121,9 @@ def _unmistakable_day(match: re.Match[str]) -> date | None:
     year, month = match["year"], match["month"]
     # 87年 is of the Republic of China, and 24年 is 2024: the other readings are before any metro's records.
     of_roc = len(year) == 3 or match.groupdict().get("roc") or ("年" in match[0] and 69 <= int(year) < 100)
+    year_zero = ROC_YEAR_ZERO if of_roc else JAPANESE_ERAS.get(match.groupdict().get("era", ""))
     return _day(
-        int(year) + ROC_YEAR_ZERO if of_roc else _full_year(year),
+        int(year) + year_zero if year_zero else _full_year(year),
         int(month) if month.isdigit() else MONTHS.get(month, 0),
         int(match["day"]),
     )
@@ -90,6 +131,8 @@ def _unmistakable_day(match: re.Match[str]) -> date | None:
 
 def _full_year(digits: str) -> int:
     year = int(digits)
+    if year in BUDDHIST_YEARS:
+        return year + BUDDHIST_YEAR_ZERO
     return year if len(digits) == 4 else year + (1900 if year >= 69 else 2000)
 
 
@@ -166,6 +209,19 @@ EXCEL_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,](\d+))?", re.ASCII)  # 1954 to 21
 UNIX_TIME = re.compile(r"(1[3-9]\d{8})(?:\d{3}|\.\d+)?", re.ASCII)  # 2011 to 2033
 RUN_TOGETHER = re.compile(r"^((?:19|20)\d{6}|1[0-2]\d{5})(\d\d|\d{4}|\d{6})$", re.ASCII)
 ISO_TIME_MARK = re.compile(r"\dt\d")
+# The keys of folders such as day=13, and numbers that would pass for a day, as in "line 2 March 2025".
+NOT_OF_A_DATE = re.compile(r"(?<![a-z])(?:(?:year|month|day)=|(?:line|route|week|part|l|v)[-_ ]?\d\d?(?!\d))")
+ANY_MONTH = "|".join(sorted(MONTHS, key=len, reverse=True))
+DATE_IN_A_NAME = re.compile(
+    r"(?<!\d)(?:20\d\d([-/. ])\d\d?\1\d\d?|20\d{6}|\d\d?([-. ])\d\d?\2(?:20)?\d\d"
+    r"|\d{3,4} ?[年년] ?\d\d? ?[月월] ?\d\d?"
+    rf"|(?<!\d-){DAY}[- ]?(?:{ANY_MONTH})[- ]?20\d\d|(?<![a-z])(?:{ANY_MONTH})[- ]\d\d?,?[- ]20\d\d)(?!\d)"
+)
+DAY_RANGE = re.compile(r"(?:~|-?to-?| to | - |-)\d\d?(?!\d)")
+MONTH_IN_A_NAME = (
+    re.compile(r"(?<!\d)(?P<year>20\d\d)[-/. 年년]? ?(?P<month>0[1-9]|1[0-2]|[1-9](?=[月월]))(?![-/.]?\d)"),
+    re.compile(rf"(?<![a-z\d])(?P<month>{ANY_MONTH}|0[1-9]|1[0-2])[-. ]?(?P<year>20\d\d)(?!\d)"),
+)
 COMPACT_TIME = re.compile(r"(\d\d)(\d\d)(\d\d)?", re.ASCII)
 
 
@@ -179,7 +235,7 @@ class Moment(NamedTuple):
 def parse_moments(texts: Sequence[str], date_format: str | None, timezone: str) -> list[Moment | None]:
     """One moment for each text, or None. A time with an offset is converted to `timezone`."""
     zone = ZoneInfo(timezone)
-    spelt = {text: plain(text) for text in texts}
+    spelt = {text: without_brackets(plain(text)) for text in texts}
     moments = _from_pattern(spelt, date_format, zone) if date_format else {}
     moments = _from_counts(spelt, zone) | moments
     spellings = {
@@ -200,6 +256,26 @@ def parse_moments(texts: Sequence[str], date_format: str | None, timezone: str) 
         if day and text not in moments and (moment := _at_time(day, spelling.time, zone, is_iso)):
             moments[text] = moment
     return [moments.get(text) for text in texts]
+
+
+def date_in_name(name: str) -> str | None:
+    """The one date that the name or path of a file or sheet holds, as a text for `parse_moments`."""
+    text = NOT_OF_A_DATE.sub("", plain(name)).replace("_", "-")
+    found = {match[0] for match in DATE_IN_A_NAME.finditer(text)}
+    spellings = {text: spelling for text in sorted(found) if (spelling := read_day(text))}
+    days = {text: (it.day, *it.by_order.values()) for text, it in spellings.items() if it.day or it.by_order}
+    is_range = any(DAY_RANGE.match(text.partition(day)[2]) for day in days)
+    return next(iter(days)) if len(set(days.values())) == 1 and not is_range else None
+
+
+def month_in_name(name: str) -> tuple[int, int] | None:
+    """The one year and month that a name holds, as 2025-03, 202503 and March 2025 do."""
+    found = set()
+    for pattern in MONTH_IN_A_NAME:
+        for match in pattern.finditer(plain(name).replace("_", "-")):
+            if month := int(match["month"]) if match["month"].isdigit() else MONTHS.get(match["month"]):
+                found.add((int(match["year"]), month))
+    return found.pop() if len(found) == 1 else None
 
 
 def _from_pattern(spelt: dict[str, str], pattern: str, zone: ZoneInfo) -> dict[str, Moment]:
@@ -242,6 +318,7 @@ def _from_counts(spelt: dict[str, str], zone: ZoneInfo) -> dict[str, Moment]:
 def _at_time(day: date, text: str, zone: ZoneInfo, is_iso: bool = False) -> Moment | None:
     if not text:
         return Moment(day, None)
+    text = without_zone_name(text, zone.key)
     offset = OFFSET.search(text)
     clock = text[: offset.start()] if offset else text
     if compact := COMPACT_TIME.fullmatch(clock):
@@ -251,7 +328,7 @@ def _at_time(day: date, text: str, zone: ZoneInfo, is_iso: bool = False) -> Mome
         return None
     if not offset:
         return Moment(day, seconds)
-    if not is_iso and may_be_range(clock, offset_of(offset)):
+    if not is_iso and may_be_range(clock, offset):
         return None
     return _local(datetime.combine(day, time(), UTC) + timedelta(seconds=seconds) - offset_of(offset), zone)
 

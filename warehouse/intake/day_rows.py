@@ -10,7 +10,7 @@ import pyarrow as pa
 from data_contracts.ridership_counts import NOT_GIVEN
 from warehouse.intake.loading.spool import Array
 
-KEY = ("second", "days", "period", "direction", "origin", "destination")
+KEY = ("second", "days", "weekdays", "period", "direction", "origin", "destination")
 COUNTS = ("passengers", "leaving")
 
 
@@ -65,14 +65,18 @@ class DayRows:
 
     def _keys(self) -> Array:
         """Numbers from 0. Entries and exits from separate sheets have separate keys."""
-        absent = (self.table[name].is_null().to_numpy().astype(np.int8) for name in COUNTS)
-        keys, line = _numbered((*map(self.column, KEY), *absent)), self.column("line")
-        names_lines = np.bincount(self.rank, line != NOT_GIVEN) > 0
-        if not names_lines.any():
-            return keys
-        # A source that names no line counts the passengers of them all.
-        of_all_lines = np.isin(keys, keys[~names_lines[self.rank]])
-        return _numbered((keys, np.where(of_all_lines, NOT_GIVEN, line)))
+        keys = _numbered(map(self.column, KEY))
+        absent = sum(self.table[name].is_null().to_numpy() << bit for bit, name in enumerate(COUNTS))
+        # Where one sheet has both, a sheet of one of them repeats it.
+        sides = np.where(np.isin(keys, keys[absent == 0]), 0, absent) if np.ptp(absent) else None
+        keys = keys if sides is None else _numbered((keys, sides))
+        for name in ("line", "part"):
+            named = self.column(name)
+            if (names_any := np.bincount(self.rank, named != NOT_GIVEN) > 0).any():
+                # A source that names no line, or no part, counts the passengers of them all.
+                of_all = np.isin(keys, keys[~names_any[self.rank]])
+                keys = _numbered((keys, np.where(of_all, NOT_GIVEN, named)))
+        return keys
 
 
 def _numbered(columns: Iterable[Array]) -> Array:

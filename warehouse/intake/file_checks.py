@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from data_contracts.checked_inbox import FILTERED_OUT, TOTALS_ROW, UNREADABLE
+from data_contracts.checked_inbox import COUNTER_START, FILTERED_OUT, NOT_DATA, TOTALS_ROW, UNREADABLE
 from data_contracts.errors import Finding, InputError, Problem, refuse
 from warehouse.intake.loading.inbox import INBOX, INPUTS
 from warehouse.intake.queries import frame_of
 from warehouse.store import Connection, sql
 
-SET_ASIDE_REASONS = {1: UNREADABLE, 2: TOTALS_ROW, 3: FILTERED_OUT}
+SET_ASIDE_REASONS = {1: UNREADABLE, 2: TOTALS_ROW, 3: FILTERED_OUT, 4: NOT_DATA, 5: COUNTER_START}
 MOST_UNREADABLE_KEPT = 100_000
 EXAMPLES_A_FILE = 5
 

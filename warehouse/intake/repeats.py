@@ -1,5 +1,6 @@
 """Counts that stand in two files, or in two sheets of one."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,12 +10,16 @@ import pandas as pd
 
 from data_contracts.checked_inbox import DUPLICATE, Tally
 from data_contracts.errors import Finding, Problem, refuse
+from data_contracts.values.dates import read_day
+from data_contracts.values.spelling import plain
 from warehouse.intake.day_rows import DayRows
 from warehouse.intake.loading.ridership_sheet import MILLIONTHS
 from warehouse.intake.queries import append
 from warehouse.store import Connection, sql
 
 DAY = ["grain", "day", "day_type"]
+Constants = dict[tuple[str, str], dict[str, str]]
+"""By file and sheet, the one text of each column that is not read and has no other."""
 
 
 class Place(NamedTuple):
@@ -56,10 +61,11 @@ def leave_out_repeats(connection: Connection, days: pd.DataFrame) -> Tally:
     names, exports = _sheet_names(connection), dict(zip(days["sheet_id"], days["export"], strict=True))
     firsts: dict[tuple[str, str], Conflict] = {}
     conflicts: Counter[tuple[str, str]] = Counter()
-    rows = millionths = 0
+    rows = millionths = compared = 0
     for day in _shared_days(connection, days, DAY, "export"):
         if not day.is_repeat.any():
             continue
+        compared += len(np.unique(day.key[day.is_repeat]))
         for (own, other), conflict, count in _conflicts(day, names):
             pair = exports[own], exports[other]
             firsts[pair] = min(firsts.get(pair, conflict), conflict)
@@ -68,7 +74,9 @@ def leave_out_repeats(connection: Connection, days: pd.DataFrame) -> Tally:
             _set_aside(connection, day)
             rows += int(day.is_repeat.sum())
             millionths += int(day.column("passengers")[day.is_repeat].sum())
-    refuse([_problem(firsts[pair], conflicts[pair]) for pair in sorted(firsts)])
+    # A corrected export differs in a few counts, and the parts of a total in most.
+    constants = _constants(connection) if 2 * conflicts.total() > compared else None
+    refuse([_problem(firsts[pair], conflicts[pair], constants) for pair in sorted(firsts)])
     if rows:
         connection.execute(sql("leave_out_repeats"))
     return Tally(DUPLICATE, rows, millionths / MILLIONTHS)
@@ -123,7 +131,23 @@ def _sheet_names(connection: Connection) -> dict[int, tuple[str, str]]:
     }
 
 
-def _problem(conflict: Conflict, conflicts: int) -> Problem:
+def _constants(connection: Connection) -> Constants:
+    rows = connection.execute(sql("sheet_constants")).fetchall()
+    return {(file, sheet): json.loads(constants) for file, sheet, constants in rows}
+
+
+def _parts_mend(one: dict[str, str], other: dict[str, str]) -> str:
+    """Offer the column that tells two sheets apart, unless it holds a date, as that of an export does."""
+    for header, text in one.items():
+        if other.get(header, text) != text and not read_day(plain(text)):
+            return (
+                f"If '{text}' and '{other[header]}' are parts of one total, "
+                f"set `parts: {json.dumps(header, ensure_ascii=False)}` under inputs.ridership."
+            )
+    return "If the files are parts of one total, set `parts: true` under inputs.ridership."
+
+
+def _problem(conflict: Conflict, conflicts: int, constants: Constants | None) -> Problem:
     file, sheet, row = conflict.other_place
     other = f"{file}, sheet '{sheet}'" if sheet else file
     what = (
@@ -131,4 +155,7 @@ def _problem(conflict: Conflict, conflicts: int) -> Problem:
         f"counts {conflict.other_passengers:.12g}."
     )
     more = f" {conflicts - 1:,} more counts differ." if conflicts > 1 else ""
-    return Problem(what + more, "Keep the right file, and remove the other or its rows.", *conflict.place)
+    mend = "Keep the right file, and remove the other or its rows."
+    if constants:
+        mend = f"{_parts_mend(constants[conflict.place[:2]], constants[file, sheet])} If not, {mend.lower()}"
+    return Problem(what + more, mend, *conflict.place)

@@ -1,8 +1,8 @@
 """A sheet, and where its header is among the rows at its top."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import pyarrow as pa
 
@@ -30,6 +30,10 @@ class Sheet:
     titles: tuple[str, ...]
     separator: str
     batches: Callable[[Sequence[int]], Iterator[pa.RecordBatch]]
+    top: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """The first rows that are not blank, by number."""
+    merged: Mapping[int, Sequence[tuple[int, int]]] = field(default_factory=dict)
+    """By column, the first and last row of each cell that is merged downwards."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Heading:
     header: tuple[str, ...]
     row: int
     titles: tuple[str, ...]
+    top: Mapping[int, Sequence[str]]
 
 
 def find_heading(
@@ -51,7 +56,7 @@ def find_heading(
         if not settings.header_row and score(header):
             _refuse_rows_above(source, top, row)
     titles = tuple(cell for number, cells in top if number < row for cell in cells if cell)
-    return Heading(header, row, titles)
+    return Heading(header, row, titles, dict(top))
 
 
 def rows_to_look_at(settings: FileSettings) -> int:
@@ -73,11 +78,11 @@ def are_alike(one: Sequence[str], other: Sequence[str]) -> bool:
     """Whether two rows have figures in the same places, and have some, as rows of one table do."""
     if len(one) != len(other):
         return False
-    pairs = [(_is_figure(a), _is_figure(b)) for a, b in zip(one, other, strict=True) if a and b]
+    pairs = [(is_figure(a), is_figure(b)) for a, b in zip(one, other, strict=True) if a and b]
     return (True, True) in pairs and all(a == b for a, b in pairs)
 
 
-def _is_figure(cell: str) -> bool:
+def is_figure(cell: str) -> bool:
     """A number, a date or a time. A few letters are let pass, as in 1-Mar-25 8:30 PM."""
     return cell[0].isdigit() and sum(map(str.isalpha, cell)) <= 5
 

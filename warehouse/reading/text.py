@@ -50,7 +50,7 @@ def text_sheets(source: Source, settings: FileSettings, score: HeaderScore) -> I
         chunks = decoding.utf8_chunks(source, settings.encoding, decoding.CHUNK_BYTES)
         return text_batches(_without_lines(chunks, above), above + 1, shape, indexes)
 
-    yield Sheet(source.member, heading.header, heading.row, heading.titles, separator, batches)
+    yield Sheet(source.member, heading.header, heading.row, heading.titles, separator, batches, heading.top)
 
 
 def _top_lines(source: Source, settings: FileSettings) -> list[str]:

@@ -83,7 +83,11 @@ def _sheet(place: Source, cells: Cells, heading: Heading) -> Sheet:
             numbers, texts = zip(*part, strict=True)
             yield batch_of_rows(numbers, [None] * len(part), texts, indexes)
 
-    return Sheet(place.member, heading.header, heading.row, heading.titles, "", batches)
+    merged: dict[int, list[tuple[int, int]]] = {}
+    for (first_row, column), (last_row, _) in cells.values.merged_cell_ranges or ():
+        if heading.row <= first_row < last_row:
+            merged.setdefault(column, []).append((first_row + 1, last_row + 1))
+    return Sheet(place.member, heading.header, heading.row, heading.titles, "", batches, heading.top, merged)
 
 
 def _values(place: Source, cells: Cells) -> Iterator[tuple[int, list[object]]]:

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl.utils.datetime import to_excel
 
-from data_contracts.values.dates import Moment, parse_moments
+from data_contracts.values.dates import Moment, date_in_name, parse_moments
 from data_contracts.values.spelling import Ambiguous
 
 DAYS = st.dates(date(2012, 1, 1), date(2032, 12, 31))
@@ -134,3 +134,69 @@ def test_days_that_a_spreadsheet_swapped_are_noticed_and_put_back():
 def test_a_change_of_spelling_after_the_twelfth_is_no_swap():
     texts = [f"2025-03-{day:02}" if day <= 12 else f"{day}/03/2025" for day in range(1, 32)]
     assert [moment.day for moment in read(texts)] == [date(2025, 3, day) for day in range(1, 32)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2025-03-13 08:42:00 WET",
+        "2025-03-13 09:42 CET",
+        "2025-03-13 3:42 AM EST",
+        "2025-03-13T08:42:00[Europe/Lisbon]",
+        "2025-03-13T08:42:00+00:00[Europe/Lisbon]",
+        "Thu Mar 13 08:42:00 WET 2025",
+        "Thu, 13 Mar 2025 08:42:00 GMT",
+        "13MAR2025:08:42:00",
+        "08:42 13/03/2025",
+        "(2025-03-13 08:42)",
+        "13 de marzo de 2025 08:42",
+        "jueves, 13 de marzo de 2025 08:42",
+        "13 mars 2025 à 8h42",
+        "13. März 2025, 8:42 Uhr",
+        "2025년 3월 13일 오전 8시 42분",
+        "2025. 3. 13. 오전 8:42",
+        "令和7年3月13日(木) 午前8時42分",
+        "13/03/2568 08:42",
+        "٢٠٢٥-٠٣-١٣ ٠٨:٤٢",
+    ],
+)
+def test_spellings_of_other_countries_and_systems(text):
+    assert parse_moments([text], None, "Europe/Lisbon") == [Moment(date(2025, 3, 13), 8 * 3600 + 42 * 60)]
+
+
+def test_a_zone_name_with_several_meanings_is_read_only_in_its_own_zone():
+    text = "2025-03-13 08:00 CST"
+    assert parse_moments([text], None, "Asia/Taipei") == [Moment(date(2025, 3, 13), 8 * 3600)]
+    assert parse_moments([text], None, "Europe/Lisbon") == [None]
+
+
+@pytest.mark.parametrize(
+    ("name", "is_one_day"),
+    [
+        *(
+            (name, True)
+            for name in (
+                "od_13.03.2025",
+                "L2_2025_03_13_v2",
+                "March 13, 2025",
+                "114年3月13日",
+                "2025/03/13/od",
+            )
+        ),
+        *(
+            (name, False)
+            for name in (
+                "20250301-20250313",
+                "2025-03-01 to 13",
+                "1-13 Mar 2025",
+                "od 2025-03",
+                "line 2 March 2025",
+            )
+        ),
+    ],
+)
+def test_the_date_in_a_name(name, is_one_day):
+    found = date_in_name(name)
+    assert (found and parse_moments([found], None, "UTC")[0].day) == (
+        date(2025, 3, 13) if is_one_day else None
+    )

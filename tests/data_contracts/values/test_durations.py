@@ -57,7 +57,22 @@ def test_a_doubt_names_the_text_as_given():
         ("Delay (hh:mm)", "1:05", 65),
         ("Delay (mm:ss)", "1:30", 1.5),
         ("Delay", "1:30", None),
+        ("duration_ms", "90000", 1.5),
+        ("DelayMillis", "90000", 1.5),
+        ("Delay (milli seconds)", "90000", 1.5),
+        ("Duration (days)", "0.020833333", 30),
+        ("Delay (mm:ss)", "21:30:00", 21.5),
+        ("Delay (mm:ss)", "00:21:00", 21),
+        ("Delay (hh:mm:ss)", "21:30:00", 1290),
     ],
 )
 def test_the_header_may_give_the_unit(header, text, minutes):
     assert parse_minutes([text], header=header) == [minutes]
+
+
+@pytest.mark.parametrize(
+    ("unit", "text", "minutes"),
+    [("minutes", "90", 90), ("days", "0.5", 720), ("h:mm", "1:30", 90), ("mm:ss", "1:30", 1.5)],
+)
+def test_a_stated_unit_wins_over_the_header(unit, text, minutes):
+    assert parse_minutes([text], header="delay_seconds", unit=unit) == [minutes]

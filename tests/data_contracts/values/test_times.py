@@ -94,3 +94,24 @@ def test_a_slot_within_an_hour_is_its_start():
 def test_the_day_that_python_puts_before_every_time_is_passed_over():
     assert parse_times(["1900-01-01 08:05:00", "1900-01-01 01:30:00"], None) == [29_100, 5400]
     assert parse_times(["08:05:00", "1900-01-01 01:30:00"], None) == [29_100, None]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(19:00:00)",
+        "19시-20시",
+        "19-20시간대",
+        "19時台",
+        "7-8 PM",
+        "7pm-8pm",
+        "H19",
+        "hour_19",
+        "19 Uhr",
+        "19h-20h",
+        "오후 7시",
+        "19:00 hrs",
+    ],
+)
+def test_other_spellings_of_an_hour(text):
+    assert parse_hours([text]) == [19]

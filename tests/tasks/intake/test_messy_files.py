@@ -42,7 +42,8 @@ def same_as(name):
 
 
 def mean_days(inbox, clean):
-    assert demand(inbox, "day_type") == pytest.approx(demand(clean["od"], "day_type"), rel=0.01)
+    totals = {"weekday": 64_008, "saturday": 15_086, "sunday": 4_988}
+    assert demand(inbox, "day_type") == pytest.approx(totals, abs=0.5)
 
 
 OD, GATES = same_as("od"), same_as("gates")
@@ -58,6 +59,22 @@ class Case(NamedTuple):
 
 
 CASES = {
+    "blank-duration": Case(),
+    "date-in-file-name": Case(),
+    "days-added-day-of-week": Case(mean_days),
+    "duration-mmss-xlsx": Case(),
+    "duration-ms-header": Case(),
+    "entry-exit-one-column": Case(GATES),
+    "file-per-fare-type": Case(OD, ('`parts: "fare"`',), {"inputs.ridership.parts": "fare"}),
+    "file-per-gateline": Case(GATES, ('`parts: "gateline"`',), {"inputs.ridership.parts": "gateline"}),
+    "footer-notes": Case(),
+    "pivot-blank-labels-csv": Case(GATES),
+    "spelling-bracket-time": Case(GATES),
+    "spelling-korean-hour": Case(),
+    "spelling-zone-name": Case(),
+    "time-dummy-date-2000": Case(),
+    "utc-without-offset": Case(),
+    "wide-hours-seoul": Case(GATES),
     "numeric-codes-suggested": Case(None, ("7030", "4020")),
 }
 

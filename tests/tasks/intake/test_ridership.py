@@ -233,7 +233,6 @@ def test_dates_under_an_unknown_header_are_not_added_up_as_one_day(space):
     [
         ("fare", "Adult", "Total", "totals_added"),
         ("Year", "2024", "2025", "days_added"),
-        ("dow", "Monday", "Tuesday", "days_added"),
     ],
 )
 def test_an_unread_column_that_tells_rows_apart_is_pointed_out(space, header, one, other, check):
@@ -265,6 +264,8 @@ def test_a_fixed_time_on_the_dates_does_not_displace_the_periods(space):
 def test_entries_and_exits_may_be_in_two_files(space):
     space.ridership("date,hour,station,entries\n2025-03-03,8,Ash,10\n")
     space.ridership("date,hour,station,exits\n2025-03-03,8,Cedar,10\n", "out.csv")
+    assert demand(space.read(), "origin", "destination") == {("Ash", "Cedar"): pytest.approx(10)}
+    space.ridership("date,hour,station,entries,salidas\n2025-03-03,8,Ash,10,0\n")
     assert "`exits: null`" in str(space.error())
     overrides = {"od.csv": {"columns": {"exits": None}}, "out.csv": {"columns": {"entries": None}}}
     inbox = space.inputs(ridership={"overrides": overrides}).read()

@@ -20,11 +20,15 @@ YEAR_HEADER = re.compile(r"(?<![a-z])(year|month)(?![a-z])|年|月", re.IGNORECA
 YEAR = re.compile(r"(19|20)\d\d")
 
 
-def check_other_columns(fields: SheetFields, dated: bool) -> None:
-    """Looks in the columns that are not read: in only their start, if the sheet is dated and may be huge."""
+def check_other_columns(fields: SheetFields, dated: bool) -> dict[str, str]:
+    """Look in the columns that are not read, and return the text of each that has but one.
+
+    Only their start is looked at if the sheet is dated, since it may be huge.
+    """
     is_one_day = not (dated or fields.get("days") or fields.source.columns.get("date") == ())
     keep = f"choose the rows to keep with {fields.place.setting}.only"
-    for header, texts in _texts_by_header(fields, None if is_one_day else 1).items():
+    texts_by_header = _texts_by_header(fields, None if is_one_day else 1)
+    for header, texts in texts_by_header.items():
         totals = [text for text in texts if IS_TOTAL.fullmatch(text) or ALL.fullmatch(text)]
         if 0 < len(totals) < len(texts) < MOST_TEXTS:
             message = f"has rows whose '{header}' is '{totals[0]}', which are added to the others."
@@ -41,6 +45,7 @@ def check_other_columns(fields: SheetFields, dated: bool) -> None:
         if len(days := _kinds(texts, _year_in if YEAR_HEADER.search(header) else _working_day_in)) > 1:
             message = f"has rows whose '{header}' is '{days[0]}' or '{days[1]}', added up as one day's."
             fields.notes.append(("days_added", f"{message} If each is a day of its own, {keep}."))
+    return {header: texts[0] for header, texts in texts_by_header.items() if len(texts) == 1}
 
 
 def refuse_second_matrix(fields: SheetFields, stations: Field, is_station: Callable[[str], bool]) -> None:

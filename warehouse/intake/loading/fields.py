@@ -10,15 +10,15 @@ import numpy as np
 from data_contracts.errors import InputError, Problem
 from data_contracts.names import fold
 from data_contracts.settings.sources import Source, fits
-from data_contracts.values.spelling import TOTAL_WORDS, Ambiguous
+from data_contracts.values.spelling import HAS_TOTAL, Ambiguous
 from warehouse.intake.loading.layout import Layout
-from warehouse.intake.loading.spool import PROBLEM, ROW, Array, Chunk, Spool, key_of
+from warehouse.intake.loading.spool import ACROSS, CELL, PROBLEM, ROW, Array, Chunk, Spool, key_of
 from warehouse.reading.sheets import Sheet
 
 Value = TypeVar("Value")
 
-READ, UNREADABLE, TOTALS, FILTERED = range(4)
-HAS_TOTAL = re.compile(rf"(?<![a-z])({TOTAL_WORDS})(?![a-z])", re.IGNORECASE)
+READ, UNREADABLE, TOTALS, FILTERED, NOT_DATA, COUNTER_START = range(6)
+EMPTY_CELLS = {None, "-", "–", "—"}
 EXAMPLE_SETTINGS = {"date_format": "'%d/%m/%Y' or '%m/%d/%Y'", "decimal_mark": "'.' or ','"}
 
 
@@ -69,7 +69,7 @@ class SheetFields:
         self.sheet, self.separator = sheet, sheet.separator
         self.faults: list[tuple[str, str | None, str]] = []
         self.labels: list[tuple[int, str, str, str | None]] = []
-        self.notes: list[tuple[str, str]] = []
+        self.notes: list[tuple[str, str]] = list(layout.notes)
         self._first_label = first_label
         self._faulty, self._totals, self._maybe_totals, self._filtered = Marks(), Marks(), Marks(), Marks()
         self._keys: list[Field] = []
@@ -78,6 +78,11 @@ class SheetFields:
             self._fields[name] = Field(name, f"constants.{name}", None, [text])
         for name, (index, *_) in layout.columns.items():
             self.add(name, sheet.header[index], key_of(index))
+        for name, texts in layout.across_fields.items():
+            self.add(name, "", ACROSS, texts)
+        if layout.cells:
+            cells = self.add(layout.cells, "", CELL).texts
+            cells[:] = ["0" if text in EMPTY_CELLS else text for text in cells]
         for index, wanted in layout.filters.items():
             kept = [text is not None and _is_among(text, wanted) for text in spool.texts(key_of(index))]
             self._filtered.add(Field("", "", key_of(index), []), ~np.array(kept, dtype=bool))
@@ -92,14 +97,35 @@ class SheetFields:
         """The first of these fields that the sheet has."""
         return next((self._fields[name] for name in names if name in self._fields), None)
 
-    def add(self, name: str, header: str, key: str) -> Field:
-        texts = self.spool.texts(key)
+    def add(
+        self, name: str, header: str, key: str | None, texts: Sequence[str | None] | None = None
+    ) -> Field:
+        """Add a field, with its `extract` and `replace` applied. Its texts are the spool's unless given."""
+        texts = self.spool.texts(key or "") if texts is None else texts
         if expressions := self.layout.expressions.get(name):
             texts = [_extracted(name, expressions, text) for text in texts]
         if replacements := {_plain(old): new for old, new in self.source.replace.get(name, {}).items()}:
             texts = [replacements.get(_plain(text or ""), text) or None for text in texts]
-        self._fields[name] = Field(name, header, key, texts)
+        self._fields[name] = Field(name, header, key, list(texts))
         return self._fields[name]
+
+    def together(self, columns: Sequence[Field]) -> tuple[str | None, list[Array]]:
+        """A key for the rows' combinations of these fields' texts, and each field's code in each."""
+        sizes = {column.key: len(column.texts) for column in columns if column.key}
+        if not sizes:
+            return None, [np.zeros(1, dtype=np.intp) for _ in columns]
+        key, codes = self.spool.combine(sizes)
+        constant = np.zeros_like(next(iter(codes.values())))
+        return key, [codes[column.key] if column.key else constant for column in columns]
+
+    def joined(self, name: str, columns: Sequence[Field], join: Callable[[list[str]], str | None]) -> Field:
+        """A field whose text is made of those of several others. A blank is given to `join` as ""."""
+        key, codes = self.together(columns)
+        texts = [
+            join([column.texts[code] or "" for column, code in zip(columns, row, strict=True)])
+            for row in zip(*codes, strict=True)
+        ]
+        return Field(name, ", ".join(column.header for column in columns if column.header), key, texts)
 
     def parse(self, column: Field, parser: Callable[[list[str]], list[Value | None]]) -> list[Value | None]:
         texts = [text for text in dict.fromkeys(column.texts) if text is not None]
@@ -130,7 +156,11 @@ class SheetFields:
 
         def fault(code: int, text: str | None) -> int:
             remark = " The value shown is the file's first of that minute." * (code in shared)
-            return self.new_fault(column.header, text, problem + remark if text else "It is blank.")
+            return self.new_fault(column.header, text, problem + remark if text else blank)
+
+        blank = "It is blank."
+        if column.name in ("date", "hour", "origin", "station"):
+            blank += f" If a blank repeats the label above it, set {self.place.setting}.fill_down to true."
 
         marked = enumerate(zip(column.texts, bad, strict=True))
         ids = [fault(code, text) if is_bad else 0 for code, (text, is_bad) in marked]

@@ -10,6 +10,7 @@ import pyarrow as pa
 from data_contracts.errors import Finding, InputError, Problem, refuse
 from data_contracts.settings.inputs import InputSettings
 from warehouse.file_hash import file_hash
+from warehouse.intake.loading.across_files import settle_across_files
 from warehouse.intake.loading.raw_file import DOCUMENT, RawFile, load_file
 from warehouse.intake.loading.sheet_kind import Context
 from warehouse.reading.files import inbox_files, is_litter
@@ -50,6 +51,7 @@ def load_inbox(connection: Connection, inbox: Path, inputs: InputSettings, conte
         else:
             connection.commit()
     refuse(problems)
+    settle_across_files(connection, context)
     return [file.shown_as for file in changed]
 
 

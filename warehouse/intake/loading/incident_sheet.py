@@ -3,17 +3,33 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import pandas as pd
 
+from data_contracts.errors import Problem
 from data_contracts.inbox_tables import INCIDENT_LOG
 from data_contracts.settings.sources import IncidentSource
 from data_contracts.tables import Table
 from data_contracts.values.durations import parse_minutes
 from warehouse.intake.loading.fields import Field, SheetFields
 from warehouse.intake.loading.layout import Layout, lay_out
-from warehouse.intake.loading.moments import DAY_S, NO_TIME, Lookup, When, holds_dates, read_when
-from warehouse.intake.loading.sheet_kind import Context, TypedRows
+from warehouse.intake.loading.moments import (
+    DAY_S,
+    NO_TIME,
+    Lookup,
+    When,
+    day_field,
+    holds_dates,
+    in_utc,
+    moved_to_zone,
+    named_day,
+    read_when,
+    without_dummy_date,
+    zone_of,
+)
+from warehouse.intake.loading.sheet_kind import NOWHERE, Context, TypedRows
 from warehouse.intake.loading.spool import ROW, Array, Chunk
+from warehouse.reading.sheets import Sheet
+
+DATE_PARTS = ("year", "month", "day")
 
 
 class IncidentSheet:
@@ -32,11 +48,23 @@ class IncidentSheet:
             layout.drop("duration_min")
         if "time" in mapped and "occurred_at" not in mapped:
             layout.drop("occurred_at")
+        if "date" in layout or "day" not in layout or not ("month" in layout or "day" in mapped):
+            layout.drop(*DATE_PARTS)
         return INCIDENT_LOG, layout
+
+    def reshape(
+        self, sheet: Sheet, names: Sequence[str], place: Problem = NOWHERE
+    ) -> tuple[Sheet, Table, Layout]:
+        return sheet, *self.lay_out(sheet.header)
+
+    def labels(self, layout: Layout) -> list[int]:
+        # A blank place or line is common in a log, and is no sign of a pivot table.
+        others = ("line", "location") if self.source.fill_down else ()
+        return layout.indexes_of("date", *DATE_PARTS, "occurred_at", "time", *others)
 
     def missing(self, contract: Table, layout: Layout) -> dict[str, str]:
         lacking = {}
-        if not any(name in layout for name in ("occurred_at", "date", "time")):
+        if not any(name in layout for name in ("occurred_at", "date", "day", "time")):
             lacking["occurred_at"] = "A date and a time may also be two columns, `date` and `time`."
         if "duration_min" not in layout and "ended_at" not in layout:
             lacking["duration_min"] = "If the log has an end in place of a duration, map `ended_at`."
@@ -46,8 +74,10 @@ class IncidentSheet:
         return lacking
 
     def read(self, contract: Table, fields: SheetFields, names: Sequence[str]) -> TypedRows:
-        start = self._start(fields)
-        minutes = self._given_minutes(fields) if fields.get("duration_min") else self._elapsed(fields, start)
+        written, zone = self._start(fields, names)
+        start = moved_to_zone(fields, written, zone, self.context.timezone)
+        given = fields.get("duration_min")
+        minutes = self._given_minutes(fields) if given else self._elapsed(fields, written, zone)
         labels = {
             name: Lookup(column, fields.label(column))
             for name in ("line", "location", "cause")
@@ -68,44 +98,68 @@ class IncidentSheet:
 
         return TypedRows("incident_rows", typed)
 
-    def _start(self, fields: SheetFields) -> When:
-        day, time = fields.get("date"), fields.get("occurred_at", "time")
+    def _start(self, fields: SheetFields, names: Sequence[str]) -> tuple[When, str]:
+        """When the incidents began, as written, and the zone that this is in."""
+        time = fields.get("occurred_at", "time")
+        day = day_field(fields, time, names)
+        if time and not day and not fields.get("occurred_at" if time.name == "time" else "time"):
+            day = None if holds_dates(without_dummy_date(time, None)) else named_day(names)
         if time and time.name == "occurred_at" and (not day or (fields.get("time") and holds_dates(time))):
             day, time = time, fields.get("time")
-        start = read_when(fields, day, time, self.context.timezone)
+        zone = zone_of(fields, self.context.timezone, day, time)
+        start = read_when(fields, day, time, zone)
         if start.day is None and time and fields.spool.rows:
             mend = f"Name the column of dates in {fields.place.setting}.columns, as `date`."
             raise fields.error(time, ~time.blank, "These times have no date, and no column is 'date'.", mend)
         if start.second is None and fields.spool.rows:
             message = "has no times, so incidents of one day that are alike count once. Map `time` if it has."
             fields.notes.append(("no_times", message))
-        return start
+        return start, zone
 
     def _given_minutes(self, fields: SheetFields) -> Callable[[Chunk, Array], tuple[Array, Array]]:
         column = fields["duration_min"]
         header = "" if column.name in fields.layout.expressions else column.header
         parsed = fields.parse(
-            column, lambda texts: parse_minutes(texts, self.source.decimal_mark, fields.separator, header)
+            column,
+            lambda texts: parse_minutes(
+                texts, self.source.decimal_mark, fields.separator, header, self.source.duration_unit
+            ),
         )
         values = np.array(parsed, dtype=np.float64)
-        unsaid = self._sentences_without_delay(fields, column)
+        unsaid = self._without_delay(fields, column)
         values[unsaid] = 0
-        fields.reject(column, np.isnan(values), "It is not a number of minutes.")
+        fields.reject(
+            column,
+            np.isnan(values),
+            f"It is not a duration. If it is a time such as 5:30, set {fields.place.setting}.duration_unit.",
+        )
         fields.reject(column, values < 0, "A duration cannot be negative.")
         return lambda chunk, fault: (column.of(values, chunk), fault)
 
-    def _sentences_without_delay(self, fields: SheetFields, column: Field) -> Array:
-        if column.name not in fields.layout.expressions:
-            return np.zeros(len(column.texts), dtype=bool)
+    def _without_delay(self, fields: SheetFields, column: Field) -> Array:
+        """The texts that give no duration: a blank cell, or a sentence in which `extract` finds none."""
         unsaid = column.blank
-        if rows := sum(int(column.of(unsaid, chunk).sum()) for chunk in fields.spool.chunks()):
-            message = f"has {rows:,} rows in which `extract` finds no duration. They count as no delay."
-            fields.notes.append(("no_duration_found", message))
+        rows = (
+            sum(int(column.of(unsaid, chunk).sum()) for chunk in fields.spool.chunks()) if unsaid.any() else 0
+        )
+        is_sentence = column.name in fields.layout.expressions
+        if rows == fields.spool.rows > 1 and not is_sentence:
+            mend = f"Name the column of durations in {fields.place.setting}.columns, or map `ended_at`."
+            raise fields.error(column, unsaid, "Every duration is blank.", mend)
+        if rows:
+            where = "in which `extract` finds no duration" if is_sentence else "with a blank duration"
+            fields.notes.append(("no_duration_found", f"has {rows:,} rows {where}. They count as no delay."))
         return unsaid
 
-    def _elapsed(self, fields: SheetFields, start: When) -> Callable[[Chunk, Array], tuple[Array, Array]]:
-        column = fields["ended_at"]
-        end = read_when(fields, fields.get("end_date"), column, self.context.timezone)
+    def _elapsed(
+        self, fields: SheetFields, start: When, zone: str
+    ) -> Callable[[Chunk, Array], tuple[Array, Array]]:
+        column, end_date = fields["ended_at"], fields.get("end_date")
+        end_zone = zone_of(
+            fields, self.context.timezone if "local" in column.header.lower() else zone, column
+        )
+        times = without_dummy_date(column, start.day.field if start.day else None)
+        end = read_when(fields, end_date, times, end_zone)
         fields.reject(column, column.blank, "")
         for lookup in filter(None, (start.second, end.second)):
             fields.reject(lookup.field, lookup.values == NO_TIME, "It has no time, so no duration follows.")
@@ -120,7 +174,9 @@ class IncidentSheet:
             if end.day is None:
                 # Only a short night can be meant: 10:30 to 10:20 is a slip, not an incident of a whole day.
                 ended += DAY_S * (began - ended >= DAY_S // 2)
-            elapsed = _elapsed_seconds(began, ended, self.context.timezone)
+            # A repeated hour is its first, unless that runs backwards.
+            elapsed = in_utc(ended, end_zone) - in_utc(began, zone)
+            elapsed = np.where(elapsed >= 0, elapsed, in_utc(ended, end_zone, False) - in_utc(began, zone))
             return elapsed / 60, np.where((fault == 0) & (elapsed < 0), backwards, fault)
 
         return minutes
@@ -133,17 +189,3 @@ def _seconds_since_1970(when: When, chunk: Chunk) -> Array:
     if when.second:
         seconds += when.second(chunk).clip(min=0)
     return seconds
-
-
-def _elapsed_seconds(began: Array, ended: Array, timezone: str) -> Array:
-    """Real time between two local times. A repeated hour is its first, unless that runs backwards."""
-
-    def in_utc(local: Array, summer_time: bool) -> Array:
-        moments = pd.DatetimeIndex(local.astype("datetime64[s]")).tz_localize(
-            timezone, ambiguous=np.full(len(local), summer_time), nonexistent="shift_forward"
-        )
-        return moments.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
-
-    start = in_utc(began, True)
-    first = in_utc(ended, True) - start
-    return np.where(first >= 0, first, in_utc(ended, False) - start)

@@ -19,19 +19,33 @@ class Layout:
     filters: dict[int, tuple[str, ...]] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     across: list[int] = field(default_factory=list)
-    """A matrix's columns of stations."""
+    """The columns of counts whose headers are values, such as a matrix's stations."""
+    across_fields: dict[str, list[str | None]] = field(default_factory=dict)
+    """By field, its value in each of those columns."""
+    cells: str = ""
+    """The field that the cells of those columns are."""
+    blank_cells_count: bool = True
+    """Whether a blank one is a count of nobody. If not, it is no count at all."""
+    is_one_sided: bool = False
+    """The sheet is known to count entries alone, or exits alone."""
+    notes: list[tuple[str, str]] = field(default_factory=list)
     timestamps: list[int] = field(default_factory=list)
     """The columns that are read as dates and times and in no other way."""
     absent_headers: dict[str, str] = field(default_factory=dict)
     """Headers that `extract` or `only` name and the sheet lacks, each with its setting."""
 
     def __contains__(self, name: str) -> bool:
-        return name in self.columns or name in self.constants
+        return (
+            name in self.columns or name in self.constants or name in self.across_fields or name == self.cells
+        )
 
     def drop(self, *names: str) -> None:
         for name in names:
             self.columns.pop(name, None)
             self.constants.pop(name, None)
+
+    def indexes_of(self, *names: str) -> list[int]:
+        return [index for name in names for index in self.columns.get(name, ())]
 
     @property
     def indexes(self) -> list[int]:

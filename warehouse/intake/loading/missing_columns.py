@@ -19,6 +19,7 @@ from warehouse.reading.sheets import Sheet
 SAMPLE_ROWS = 500
 LEAST_SCORE = 0.6
 NO_GUESS = "HEADER"
+SUGGEST = "`railbalance suggest DIR` works the columns out."
 _COUNT = re.compile(r"[\d.,\s]+")
 _DATE = re.compile(r"\d+[-/.年]\w+[-/.月]\d+.*")
 _CONTENT = {
@@ -67,7 +68,7 @@ def column_problems(
         paste = f"Add the column, or name its header under {place.setting}: `columns: {mapping.strip()}`."
         for name, other_mend in lacking.items():
             wanted = " or ".join(source.columns.get(name, ())) or name
-            mend = f"{paste} {other_mend}".strip()
+            mend = " ".join(filter(None, (paste, other_mend, SUGGEST)))
             problems.append(
                 missing_column(wanted, sheet.header, place.file, place.sheet, sheet.header_row, mend)
             )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -12,12 +12,13 @@ import pyarrow as pa
 from data_contracts.errors import InputError, Problem, refuse
 from data_contracts.settings.inputs import InputSettings
 from data_contracts.settings.sources import IncidentSource, RidershipSource, fits
-from warehouse.intake.loading.fields import SheetFields
+from warehouse.intake.loading.fields import NOT_DATA, SheetFields
 from warehouse.intake.loading.incident_sheet import IncidentSheet
 from warehouse.intake.loading.missing_columns import column_problems
 from warehouse.intake.loading.ridership_sheet import RidershipSheet
 from warehouse.intake.loading.sheet_kind import Context, SheetKind, TypedRows
 from warehouse.intake.loading.spool import Spool
+from warehouse.intake.loading.tidy_rows import TidyRows
 from warehouse.intake.queries import append
 from warehouse.reading.sheets import Sheet, open_sheets
 from warehouse.store import Connection, sql
@@ -60,7 +61,11 @@ class RawFile:
             context.several_lines,
         ]
         if isinstance(kind, RidershipSheet):
-            settings += [context.service_day_start_hour, context.holidays]
+            settings += [
+                context.service_day_start_hour,
+                context.holidays,
+                list(self.inputs.ridership.periods),
+            ]
             overrides = self.inputs.ridership.overrides.values()
             if kind.is_matrix or any(source.shape or source.matrix_rows for source in overrides):
                 settings.append(context.station_spellings)
@@ -80,7 +85,7 @@ def load_file(connection: Connection, file: RawFile, fingerprint: str) -> None:
     for sheet in open_sheets(file.path, file.shown_as, whole.source, whole.header_score):
         kind = file.kind(sheet.name)
         try:
-            _load_sheet(connection, file, sheet, kind)
+            _load_sheet(connection, file, sheet, kind, fingerprint)
             loaded += 1
         except InputError as error:
             # One known word, such as "Code" in a key to the codes, does not make a sheet a table of ours.
@@ -93,24 +98,43 @@ def load_file(connection: Connection, file: RawFile, fingerprint: str) -> None:
         _note(connection, file, name, "not_a_table", "does not have the wanted columns, and was not read.")
 
 
-def _load_sheet(connection: Connection, file: RawFile, sheet: Sheet, kind: SheetKind) -> None:
+def _load_sheet(
+    connection: Connection, file: RawFile, sheet: Sheet, kind: SheetKind, fingerprint: str
+) -> None:
     place = Problem(
         "", "", file.shown_as, sheet.name, sheet.header_row or None, setting=f"inputs.{file.input}"
     )
-    names = (sheet.name, file.path.stem)
-    contract, layout = kind.lay_out(sheet.header)
+    names = (sheet.name, file.path.stem, file.shown_as.split("/", 2)[2])
+    sheet, contract, layout = kind.reshape(sheet, names, place)
+    if "part" not in layout and getattr(kind.source, "parts", False) is True:
+        # A copy of a file under another name is the same part, and counts once.
+        layout.constants["part"] = f"{fingerprint} {sheet.name}"
+    tidy = TidyRows(sheet, kind.labels(layout), kind.source.fill_down)
     lacking = kind.missing(contract, layout)
     refuse(column_problems(place, sheet, contract, layout, kind.source, lacking, file.context.is_station))
     ((sheet_id, first_label),) = connection.execute(sql("next_ids")).fetchall()
     with TemporaryFile() as scratch:
-        spool = Spool(scratch, sheet, layout, kind.source.date_format)
+        spool = Spool(scratch, replace(sheet, batches=tidy.batches), layout, kind.source.date_format)
         fields = SheetFields(place, sheet, layout, kind.source, spool, first_label)
         typed = kind.read(contract, fields, names)
         _append_rows(connection, typed.table, _batches(sheet_id, spool, typed))
     refuse(typed.problems)
+    _append_records(
+        connection,
+        "incident_rows" if file.input == "incidents" else "other_count_rows",
+        [
+            {"sheet_id": sheet_id, "source_row": row, "set_aside": NOT_DATA, "fault": 0}
+            for row in tidy.not_data
+        ],
+    )
     is_archive = file.path.suffix.lower() == ".zip"
     export = f"{file.shown_as}/{sheet.name}" if is_archive else file.shown_as
-    about = {"file": file.shown_as, "sheet": sheet.name, "export": export, "rows_read": spool.rows}
+    about = {
+        "file": file.shown_as,
+        "sheet": sheet.name,
+        "export": export,
+        "rows_read": spool.rows + len(tidy.not_data),
+    }
     _append_records(connection, "sheets", [{"sheet_id": sheet_id, **about, **typed.facts}])
     labels = [
         {"sheet_id": sheet_id, "label": label, "field": name, "header": header, "text": text}

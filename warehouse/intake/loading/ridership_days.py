@@ -1,52 +1,67 @@
 """The service day, the kind of day and the time of each row of ridership."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from data_contracts.calendar import DAY_TYPES
 from data_contracts.errors import InputError
+from data_contracts.names import fold
 from data_contracts.settings.sources import RidershipSource
-from data_contracts.values.dates import parse_moments
+from data_contracts.values.dates import parse_moments, read_day
+from data_contracts.values.words import (
+    MONDAY_TO_FRIDAY,
+    SUNDAY,
+    WEEKDAY,
+    WORKING_DAY,
+    day_type_in,
+    weekdays_in,
+)
 from warehouse.intake.loading.fields import Field, SheetFields
-from warehouse.intake.loading.moments import DAY_S, EPOCH, NO_TIME, Lookup, When
+from warehouse.intake.loading.moments import DAY_S, EPOCH, NO_TIME, Lookup, When, month_field, named_day
 from warehouse.intake.loading.sheet_kind import Context
 from warehouse.intake.loading.spool import Array, Chunk
 
-WEEKDAY, SATURDAY, SUNDAY = range(3)
-DAY_TYPE_WORDS = tuple(
-    re.compile(rf"(?<![a-z])({words})(?![a-z])", re.IGNORECASE)
-    for words in (
-        r"week ?days?|work(ing)? ?days?|wkdy?|mon(day)?\W*(to)?\W*fri(day)?|平日|平常日|工作日",
-        r"saturdays?|sat|[週周]六|星期六",
-        r"sundays?|sun|[週周]日|星期[日天]",
-    )
-)
-_MONTH = re.compile(r"(\d{4})\D?(0?[1-9]|1[0-2])月?")
-
-
-def day_type_in(text: str) -> int | None:
-    named = [index for index, words in enumerate(DAY_TYPE_WORDS) if words.search(text)]
-    return named[0] if len(named) == 1 else None
+LAST_DAY_BIT = 30
 
 
 def day_type_named(names: Sequence[str]) -> int | None:
     """The kind of day in a sheet's name, or else in its file's."""
-    return next((kind for kind in map(day_type_in, names) if kind is not None), None)
+    return next((kind for kind in map(day_type_in, names[:2]) if kind is not None), None)
 
 
-def service_days(when: When, context: Context) -> Callable[[Chunk], Chunk]:
-    """Gives `second`, and for dated rows `day` and `day_type`."""
-    holidays = [(holiday - EPOCH).days for holiday in context.holidays]
+def day_from_name(fields: SheetFields, source: RidershipSource, names: Sequence[str]) -> Field | None:
+    """The date in the name of a sheet or file, unless anything says that the counts are of a typical day."""
+    if fields.get("day_type", "month", "days") or source.columns.get("date") == ():
+        return None
+    # In "weekdays 2025-04-02", the date is that of the export.
+    if any(WORKING_DAY.search(name) for name in names[:2]):
+        return None
+    day = named_day(names[:1] if source.day_type else names)
+    spelling = read_day(day.texts[0] or "") if day else None
+    named = next(filter(None, map(weekdays_in, names[:2])), 0)
+    if (
+        named
+        and spelling
+        and all(1 << it.weekday() != named for it in (spelling.day, *spelling.by_order.values()) if it)
+    ):
+        return None
+    return day
+
+
+def service_days(when: When, context: Context, marks_end: bool) -> Callable[[Chunk], Chunk]:
+    """Gives `second`, and for dated rows `day` and `day_type`. An end moves to its interval's start."""
+    interval_s = np.int32(0)
+    if marks_end and when.second:
+        interval_s = np.gcd.reduce(when.second.values.clip(min=0), initial=3600)
     days = when.day.values if when.day else np.zeros(0, dtype=np.int32)
-    same_day, day_before = _day_types(days, holidays), _day_types(days - 1, holidays)
+    same_day, day_before = day_types_of(days, context), day_types_of(days - 1, context)
 
     def convert(chunk: Chunk) -> Chunk:
         columns: Chunk = {}
         early = np.zeros(1, dtype=bool)
         if when.second:
-            seconds = when.second(chunk)
+            seconds = when.second(chunk) - interval_s if interval_s else when.second(chunk)
             early = seconds < context.service_day_start_hour * 3600
             columns["second"] = seconds + early * np.int32(DAY_S)
         if when.day:
@@ -58,7 +73,9 @@ def service_days(when: When, context: Context) -> Callable[[Chunk], Chunk]:
     return convert
 
 
-def _day_types(days: Array, holidays: Sequence[int]) -> Array:
+def day_types_of(days: Array, context: Context) -> Array:
+    """The index in DAY_TYPES of each day since 1970."""
+    holidays = [(holiday - EPOCH).days for holiday in context.holidays]
     since_monday = (days + EPOCH.weekday()) % 7
     kinds = np.where(np.isin(days, holidays), SUNDAY, (since_monday - 4).clip(min=WEEKDAY))
     return kinds.astype(np.int8)
@@ -88,13 +105,27 @@ def typical_days(
     """For a sheet with no dates: `day_type`, and `day` if it says which month it stands for."""
     if column := fields.get("day_type"):
         kinds = [day_type_in(text or "") for text in column.texts]
-        fields.reject(column, (kind is None for kind in kinds), "It is not weekday, saturday or sunday.")
+        fields.reject(
+            column,
+            (kind is None for kind in kinds),
+            "It is not weekday, saturday, sunday or a day of the week.",
+        )
     else:
         column, kinds = Field("day_type", "", None, [None]), [_sheet_day_type(fields, source, names)]
     lookups = {"day_type": Lookup(column, np.array([kind or 0 for kind in kinds], dtype=np.int8))}
-    if month := fields.get("month"):
+    if weekdays := _weekdays(fields, column, names):
+        lookups["weekdays"] = weekdays
+    if fields.get("month") and (month := month_field(fields, names)):
         moments = fields.parse(
-            month, lambda texts: parse_moments([_with_a_day(text) for text in texts], None, timezone)
+            month,
+            lambda texts: [
+                whole or first
+                for whole, first in zip(
+                    parse_moments(texts, None, timezone),
+                    parse_moments([f"{text}-1" for text in texts], None, timezone),
+                    strict=True,
+                )
+            ],
         )
         fields.reject(month, (moment is None for moment in moments), "It is not a month, such as 2025-03.")
         firsts = [(moment.day.replace(day=1) - EPOCH).days if moment else 0 for moment in moments]
@@ -102,8 +133,32 @@ def typical_days(
     return lookups
 
 
-def _with_a_day(text: str) -> str:
-    return f"{match[1]}-{int(match[2]):02d}-01" if (match := _MONTH.fullmatch(text)) else text
+def _weekdays(fields: SheetFields, day_types: Field, names: Sequence[str]) -> Lookup | None:
+    """The days that each row stands for, as bits, where several make up one kind of day. None if none do."""
+    column = fields.get("weekday") or day_types
+    if not fields.get("weekday", "day_type"):
+        column = Field(
+            "", "", None, [next((name for name in names[:2] if day_type_in(name) is not None), None)]
+        )
+    written = fields.spool.texts(column.key) if column.key and column.header else column.texts
+    bits = [weekdays_in(text or "") for text in column.texts]
+    # Values that `replace` makes one kind of day, such as 1 to 5, are each a day of their own.
+    for kind in range(len(DAY_TYPES)):
+        codes = [code for code, text in enumerate(column.texts) if text and day_type_in(text) == kind]
+        own = {fold(written[code] or ""): code for code in codes if written[code] != column.texts[code]}
+        if (
+            own
+            and len({fold(written[code] or "") for code in codes}) > 1
+            and column.name not in fields.layout.expressions
+        ):
+            for code in codes:
+                text = written[code] or ""
+                place = list(own).index(fold(text)) + 7 if fold(text) in own else LAST_DAY_BIT
+                named = weekdays_in(text) if day_type_in(text) == kind else 0
+                bits[code] = named or 1 << min(place, LAST_DAY_BIT)
+    if all(days in (0, MONDAY_TO_FRIDAY, 1 << 5, 1 << 6) for days in bits):
+        return None
+    return Lookup(column, np.array(bits, dtype=np.int32))
 
 
 def _sheet_day_type(fields: SheetFields, source: RidershipSource, names: Sequence[str]) -> int:

@@ -11,6 +11,9 @@ from data_contracts.tables import Table
 from warehouse.intake.loading.fields import SheetFields
 from warehouse.intake.loading.layout import Layout
 from warehouse.intake.loading.spool import Chunk
+from warehouse.reading.sheets import Sheet
+
+NOWHERE = Problem("", "", setting="inputs.ridership")
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Context:
     several_lines: bool
     is_station: Callable[[str], bool]
     station_spellings: tuple[str, ...]
+    hour_weights: tuple[tuple[float, ...], ...] = ((1.0,) * 24,) * 3
+    """By day type and clock hour, how much is travelled. It shares a counter's rise among its hours."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class TypedRows:
 
 
 class SheetKind(Protocol):
-    """`names` are the sheet's name and its file's."""
+    """`names` are the sheet's name, its file's, and its file's path in the inbox."""
 
     @property
     def source(self) -> Source: ...
@@ -44,6 +49,14 @@ class SheetKind(Protocol):
     def header_score(self, cells: Sequence[str]) -> int: ...
 
     def lay_out(self, header: Sequence[str]) -> tuple[Table, Layout]: ...
+
+    def reshape(
+        self, sheet: Sheet, names: Sequence[str], place: Problem = NOWHERE
+    ) -> tuple[Sheet, Table, Layout]:
+        """Like `lay_out`, with all that the sheet's cells and names add. The sheet may get other headers."""
+
+    def labels(self, layout: Layout) -> list[int]:
+        """The columns that say what a row is of, in which a blank may repeat the cell above."""
 
     def missing(self, contract: Table, layout: Layout) -> dict[str, str]:
         """The fields that are needed and not there, each with any mend other than mapping it."""

@@ -24,12 +24,16 @@ Chunk = dict[str, Array]
 
 ROW = "source_row"
 PROBLEM = "problem"
-MATRIX_HEADER = "matrix header"
-MATRIX_CELL = "matrix cell"
+ACROSS = "across"
+CELL = "cell"
 
 
 def key_of(index: int) -> str:
     return f"c{index}"
+
+
+def _one_number(chunk: Chunk, sizes: dict[str, int]) -> Array:
+    return np.asarray(np.ravel_multi_index([chunk[key] for key in sizes], list(sizes.values())))
 
 
 def later_key(key: str) -> str:
@@ -51,6 +55,7 @@ class Spool:
         self._stand_ins: dict[str, dict[str, tuple[str, int]]] = defaultdict(dict)
         self._codes: dict[str, dict[str | None, int]] = defaultdict(dict)
         self._keys: list[list[str]] = []
+        self._combined: dict[str, tuple[dict[str, int], Array]] = {}
         across, plain = layout.across, sorted(set(layout.indexes) - set(layout.timestamps))
         for batch in sheet.batches(sorted({*layout.indexes, *across})):
             chunk = {key: self._encode(key, batch[key]) for key in (PROBLEM, *map(key_of, plain))}
@@ -58,7 +63,7 @@ class Spool:
                 chunk |= self._encode_by_minute(key, batch[key])
             chunk[ROW] = batch[ROW].to_numpy()
             if across:
-                chunk = self._melted(chunk, batch, {index: sheet.header[index] for index in across})
+                chunk = self._melted(chunk, batch, layout)
             self.rows += len(chunk[ROW])
             self.last_row = int(chunk[ROW].max(initial=self.last_row))
             self._keys.append(list(chunk))
@@ -72,7 +77,22 @@ class Spool:
     def chunks(self) -> Iterator[Chunk]:
         self._file.seek(0)
         for keys in self._keys:
-            yield {key: np.load(self._file) for key in keys}
+            chunk = {key: np.load(self._file) for key in keys}
+            for key, (sizes, present) in self._combined.items():
+                chunk[key] = np.searchsorted(present, _one_number(chunk, sizes))
+            yield chunk
+
+    def combine(self, sizes: dict[str, int]) -> tuple[str, dict[str, Array]]:
+        """Add a column with a code for each combination of these columns' codes that some row has.
+
+        `sizes` gives each column's number of codes. Returns the new key, and each column's code by new code.
+        """
+        found = [np.unique(_one_number(chunk, sizes)) for chunk in self.chunks()]
+        present = np.unique(np.concatenate([np.zeros(0, dtype=np.intp), *found]))
+        key = f"combined {len(self._combined)}"
+        self._combined[key] = sizes, present
+        codes = np.unravel_index(present, [size or 1 for size in sizes.values()])
+        return key, dict(zip(sizes, codes, strict=True))
 
     def _encode(self, key: str, cells: pa.DictionaryArray) -> Array:
         return self._encode_texts(key, cells.dictionary.to_pylist(), cells.indices)
@@ -111,20 +131,18 @@ class Spool:
         codes[list(present)] = found
         return codes
 
-    def _melted(self, chunk: Chunk, batch: pa.RecordBatch, headers: dict[int, str]) -> Chunk:
-        """A blank cell under a blank header lies outside the matrix, and is no row."""
-        cells = [batch[key_of(index)] for index in headers]
-        inside = np.column_stack(
-            [
-                column.is_valid().to_numpy(zero_copy_only=False) | bool(header)
-                for column, header in zip(cells, headers.values(), strict=True)
-            ]
-        )
+    def _melted(self, chunk: Chunk, batch: pa.RecordBatch, layout: Layout) -> Chunk:
+        """Each cell that holds a count becomes a row, whose ACROSS is its column's place."""
+        cells = [batch[key_of(index)] for index in layout.across]
+        inside = np.column_stack([column.is_valid().to_numpy(zero_copy_only=False) for column in cells])
+        if layout.blank_cells_count:
+            inside |= np.array([any(texts) for texts in zip(*layout.across_fields.values(), strict=True)])
+        # A row with no counts keeps one cell, so that it is still accounted for.
+        inside[~inside.any(axis=1), 0] = True
         rows, columns = np.nonzero(inside)
-        names = [header or None for header in headers.values()]
         melted = {key: codes[rows] for key, codes in chunk.items()}
-        melted[MATRIX_HEADER] = self._codes_of(MATRIX_HEADER, names, np.unique(columns).tolist())[columns]
-        melted[MATRIX_CELL] = np.column_stack([self._encode(MATRIX_CELL, column) for column in cells])[inside]
+        melted[ACROSS] = columns.astype(np.uint16)
+        melted[CELL] = np.column_stack([self._encode(CELL, column) for column in cells])[inside]
         return melted
 
 

@@ -9,7 +9,8 @@ SELECT
     coalesce(getvariable('numbers')[direction], -1) AS direction,
     coalesce(getvariable('numbers')[origin], -1) AS origin,
     coalesce(getvariable('numbers')[destination], -1) AS destination,
-    passengers, leaving
+    coalesce(getvariable('numbers')[part], -1) AS part,
+    weekdays, passengers, leaving
 FROM ridership_rows
 WHERE set_aside = 0 AND (day IS NULL OR day BETWEEN getvariable('first_day') AND getvariable('last_day'));
 

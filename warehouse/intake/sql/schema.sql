@@ -7,14 +7,17 @@ CREATE TABLE notes (file VARCHAR, name VARCHAR, message VARCHAR);
 -- An export is a file, or a file in an archive. Counts add up within one, and are compared between two.
 CREATE TABLE sheets (
     sheet_id INTEGER, file VARCHAR, sheet VARCHAR, export VARCHAR, rows_read BIGINT,
-    measure VARCHAR, dated BOOLEAN, resolution VARCHAR
+    measure VARCHAR, dated BOOLEAN, resolution VARCHAR,
+    -- JSON: the unread columns that have one text throughout, which may say what part of a total this is.
+    constants VARCHAR
 );
 
 -- Rows hold numbers in place of names, which keeps millions of them small and quick.
 CREATE TABLE labels (label INTEGER, sheet_id INTEGER, field VARCHAR, header VARCHAR, text VARCHAR);
 CREATE TABLE faults (sheet_id INTEGER, fault INTEGER, header VARCHAR, text VARCHAR, problem VARCHAR);
 
--- set_aside is 0 for a row that was read, 1 if unreadable, 2 for totals and 3 if filtered out.
+-- set_aside is 0 for a row that was read, 1 if unreadable, 2 for totals, 3 if filtered out, 4 for a footer
+-- or heading, and 5 for a reading that starts a counter.
 CREATE TABLE incident_rows (
     sheet_id INTEGER, source_row BIGINT, set_aside TINYINT, fault INTEGER,
     occurred_at TIMESTAMP, duration_min DOUBLE, line INTEGER, location INTEGER, cause INTEGER
@@ -29,7 +32,12 @@ CREATE TABLE plain_od_rows (
 
 -- An empty column takes as long to write as a full one, so the largest files' shape does without these.
 CREATE TABLE other_count_rows AS
-SELECT *, 0 AS period, 0 AS days, 0 AS line, 0 AS direction, 0::BIGINT AS leaving FROM plain_od_rows;
+SELECT *, 0 AS period, 0 AS days, 0 AS line, 0 AS direction, 0::BIGINT AS leaving, 0 AS part, 0 AS weekdays
+FROM plain_od_rows;
+
+-- Readings of counters, which `part` names. Their rises are in other_count_rows.
+CREATE TABLE counter_rows AS
+SELECT * EXCLUDE (period, days, destination, weekdays), 0::TINYINT AS time_marks FROM other_count_rows;
 
 CREATE VIEW ridership_rows AS FROM plain_od_rows UNION ALL BY NAME FROM other_count_rows;
 
