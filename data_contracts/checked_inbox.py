@@ -109,6 +109,10 @@ FILTERED_OUT = "filtered out"
 NOT_DATA = "not data"
 COUNTER_START = "counter start"
 GIVES_HOURS = "gives the hours"
+IN_A_GAP = "in a gap"
+OVER_THE_LIMIT = "over the limit"
+REPLACED = "replaced"
+SAME_INCIDENT = "same incident"
 REASONS = (
     USED,
     NO_DELAY,
@@ -126,6 +130,10 @@ REASONS = (
     NOT_DATA,
     COUNTER_START,
     GIVES_HOURS,
+    IN_A_GAP,
+    OVER_THE_LIMIT,
+    REPLACED,
+    SAME_INCIDENT,
 )
 
 

@@ -74,6 +74,25 @@ INCIDENT_LOG = Table(
             "The cause, or its code.",
             "cause code|reason|code|category|incident type|原因|事故原因|故障原因|事件類別|類別",
         ),
+        _field(
+            "id",
+            "What identifies the incident. Rows that share it are one incident.",
+            "incident id|incident no|incident number|incident ref|incident reference|event id|event number"
+            "|disruption id|ref|reference|事件編號|事故編號|事件编号|事故编号",
+            True,
+        ),
+        _field(
+            "revision",
+            "A number or a time that is higher in a row that corrects another.",
+            "rev|version|updated at|last updated|modified at|last modified|更新時間|更新时间|版本",
+            True,
+        ),
+        _field(
+            "train",
+            "The train, in a log with a row for each delayed train.",
+            "train id|train no|train number|headcode|車次|车次",
+            True,
+        ),
     ),
 )
 

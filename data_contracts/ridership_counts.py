@@ -1,12 +1,13 @@
 """A month's ridership as the warehouse hands it to the demand model: added up, with numbers for names."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 NOT_GIVEN = -1
 FIRST_UNKNOWN = -2
+COUNT_KEY = ["grain", "day_type", "days", "hour", "period", "line", "direction", "origin", "destination"]
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,8 @@ class RidershipCounts:
     number from FIRST_UNKNOWN down stands for a text in `texts`: a period, a direction, or a line or station
     that the Numbering does not know. Counts at one station have it as their `origin`.
 
-    The values are `rows`, `passengers` (trips, boardings or entries), `leaving` (alightings or exits) and
-    `day_bits`, in which bit 0 stands for the month's first day.
+    The values are `rows`, `passengers` (trips, boardings or entries), `leaving` (alightings or exits), the
+    `largest` count of one row, and `day_bits`, in which bit 0 stands for the month's first day.
     """
 
     month: str
@@ -47,4 +48,7 @@ class RidershipCounts:
     grains: tuple[Grain, ...]
     texts: dict[int, str]
     daily: pd.DataFrame
-    """The dated rows, as `passengers` by service `day`, `day_type`, `hour` and `origin`."""
+    """The dated rows by `grain`, service `day`, `day_type`, `hour`, `period` and station (`origin`): the
+    `passengers` who start there, and those `leaving` there."""
+    discarded: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*COUNT_KEY, "day_bits"]))
+    """The keys and days whose counts were over `max_count`, and are not in the sums."""

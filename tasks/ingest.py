@@ -14,11 +14,13 @@ from data_contracts.checked_inbox import DEMAND, CheckedInbox, PreviousRelease, 
 from data_contracts.errors import Finding, InputError, Problem
 from data_contracts.line_tables import GIVEN_INCIDENT_CLASSES, TIMETABLE, LineTables
 from data_contracts.settings.workspace import Settings
-from railbalance.ridership.bad_month import bad_month_findings
 from railbalance.ridership.checks import ridership_findings
+from railbalance.ridership.completeness import find_gaps, line_findings, with_empty_hours_estimated
 from railbalance.ridership.daily import daily_ridership
 from railbalance.ridership.demand import demand_of
+from railbalance.ridership.gaps import without_gaps
 from railbalance.ridership.network import Network
+from railbalance.ridership.plausibility import absurd_counts, rising_counters
 from railbalance.ridership.profile import WHOLE_DAY, hour_weights
 from railbalance.ridership.shared_track import shared_trains
 from railbalance.ridership.unknown_stations import unknown_in
@@ -35,7 +37,7 @@ from warehouse.intake.loading.sheet_kind import Context
 from warehouse.intake.log_checks import log_findings
 from warehouse.intake.places import Gazetteer
 from warehouse.intake.queries import frame_of
-from warehouse.intake.ridership import latest_month, locator, month_counts
+from warehouse.intake.ridership import latest_month, locator, month_counts, rows_by_key
 from warehouse.intake.unknown_names import refuse_unknown_stations, unknown_names
 from warehouse.line_files import read_lines
 from warehouse.releases.formats import DamageError
@@ -166,8 +168,15 @@ def _checked(
     entries, days = frame_of(connection, "incident_entries"), frame_of(connection, "ridership_days")
     month = month or latest_month(days) or _last_logged_month(entries, settings)
 
-    counts, left_out, repeats = month_counts(connection, days, month, network.numbering)
-    demand = demand_of(counts, network, settings, locator(connection))
+    counts, left_out, repeats = month_counts(connection, days, month, network.numbering, inputs.ridership)
+    # Counts that are no passengers would make every other check cry out too.
+    implausible = [*repeats, *(rising_counters(counts) if inputs.ridership.cumulative is None else ())]
+    implausible += absurd_counts(counts, network, partial(rows_by_key, connection, "largest_rows"))
+    inputs.checks.enforce(implausible)
+    gaps, incomplete = find_gaps(counts, network, settings)
+    filled, kept, in_gaps = without_gaps(counts, gaps, partial(rows_by_key, connection, "sums_on_days"))
+    demand = demand_of(filled, network, settings, locator(connection))
+    demand, empty_hours = with_empty_hours_estimated(demand, network)
 
     window = Window((), ())
     if logged and files.has_log:
@@ -175,25 +184,26 @@ def _checked(
     elif logged:
         window = window_without_log(logged, why_log_expected() if why_log_expected else None)
     gazetteer = Gazetteer(dict(zip(network.names, network.indexes, strict=True)), network.line_index)
-    log = sort_log(
-        entries, gazetteer, logged, settings.planned_lines, window, inputs.incidents.min_duration_min
-    )
+    log = sort_log(entries, gazetteer, logged, settings.planned_lines, window, inputs.incidents)
 
     unknown = unknown_in(counts, demand.reasons, network)
     names = unknown_names(unknown.stations, unknown.lines, log, gazetteer)
     most_unknown = inputs.checks.max_unknown_station_share
     findings = (
         *files.findings,
-        *repeats,
+        *_unended_month(month, settings.timezone, is_counted=len(counts.daily) > 0 or month in window.months),
+        *implausible,
+        *incomplete,
+        *empty_hours,
         *window.findings,
-        *log_findings(log, window.months, inputs),
+        *log_findings(log, window.months, inputs, gazetteer),
         *refuse_unknown_stations(names, unknown.passengers, unknown.share, most_unknown, locator(connection)),
         *ridership_findings(counts, demand, network),
-        *bad_month_findings(
-            counts, demand, network, settings, previous(month) if callable(previous) else previous
+        *line_findings(
+            month, demand, gaps, network, settings, previous(month) if callable(previous) else previous
         ),
     )
-    sums = counts.frame.groupby(demand.reasons, observed=True)[["rows", "passengers"]].sum()
+    sums = kept.groupby(demand.reasons, observed=True).sum()
     tallies = [Tally(*row) for row in sums.itertuples()]
     return CheckedInbox(
         month=month,
@@ -201,7 +211,7 @@ def _checked(
         incidents=log.incidents.drop(columns="location"),
         demand=demand.table,
         shared_trains=shared_trains(network),
-        row_accounting=row_accounting(files.set_aside, log.tallies, [*tallies, *left_out]),
+        row_accounting=row_accounting(files.set_aside, log.tallies, [*tallies, *left_out, in_gaps]),
         rows_read=files.rows_read,
         unreadable_rows=files.unreadable_rows,
         findings=tuple(inputs.checks.enforce(findings)),
@@ -209,8 +219,16 @@ def _checked(
         unknown_names=names,
         logged_months=(*window.earlier, *window.months),
         earlier_incidents=log.earlier_incidents,
-        daily_ridership=daily_ridership(counts, network),
+        daily_ridership=daily_ridership(filled, network),
     )
+
+
+def _unended_month(month: str, timezone: str, is_counted: bool) -> list[Finding]:
+    """A plan from typical days and an older log does not depend on the month's own files."""
+    if not is_counted or month < month_of(datetime.now(ZoneInfo(timezone))):
+        return []
+    message = f"{month} has not ended, so its files cannot be complete. Wait, or give an earlier --month."
+    return [Finding("month_not_ended", "inbox", message)]
 
 
 def _last_logged_month(entries: pd.DataFrame, settings: Settings) -> str:

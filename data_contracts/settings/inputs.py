@@ -35,6 +35,8 @@ class IncidentInputs(IncidentSource):
     """Other reading settings for the files or sheets of these names. `*` stands for any letters."""
     min_duration_min: NotNegative = 0
     """Shorter incidents are counted as no delay."""
+    max_duration_min: Positive | None = None
+    """Longer incidents are taken for slips, and left out. No limit when left out."""
     first_month: Month | None = None
     """The first month that the log covers. Taken from its dates when left out."""
     last_month: Month | None = None
@@ -71,6 +73,10 @@ class TideSettings(SettingsGroup):
 class RidershipInputs(RidershipSource):
     overrides: dict[Name, RidershipSource] = Field(default_factory=dict)
     """Other reading settings for the files or sheets of these names. `*` stands for any letters."""
+    max_count: Positive | None = None
+    """A row with a larger count is left out, and the mean is of the other days. No limit when left out."""
+    drop_repeated_rows: bool = False
+    """Rows that `repeated_rows` finds to be exported twice count once, and are not added up."""
     periods: dict[Name, Period] = Field(default_factory=dict)
     """The hours of each named period, such as `AM Peak: 05:00-09:30`."""
     profile: dict[DayType, dict[Hour, NotNegative]] = Field(default_factory=dict)

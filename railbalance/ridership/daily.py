@@ -11,8 +11,9 @@ from railbalance.ridership.network import Network
 
 def daily_ridership(counts: RidershipCounts, network: Network) -> pd.DataFrame:
     """The passengers who start at a line's stations. They are not assigned, so only their ratios hold."""
+    starts = counts.daily[(counts.daily["passengers"] > 0) | (counts.daily["leaving"] == 0)]
     parts = [
-        counts.daily[counts.daily["origin"].isin(stops)].assign(line=name)
+        starts[starts["origin"].isin(stops)].assign(line=name)
         for name, stops, planned in zip(network.names, network.stops, network.planned, strict=True)
         if planned
     ]

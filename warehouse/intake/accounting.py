@@ -17,7 +17,12 @@ def row_accounting(
         by_reason = {USED: Tally(USED, 0)} | {
             str(key): Tally(str(key), count) for key, count in early.items()
         }
-        by_reason |= {tally.reason: tally for tally in tallies if tally.rows}
+        for reason in {tally.reason for tally in tallies if tally.rows}:
+            parts = [tally for tally in tallies if tally.reason == reason]
+            counts = [part.passengers for part in parts if part.passengers is not None]
+            by_reason[reason] = Tally(
+                reason, sum(part.rows for part in parts), sum(counts) if counts else None
+            )
         rows += [(name, *by_reason[reason]) for reason in REASONS if reason in by_reason]
     table = pd.DataFrame(rows, columns=ROW_ACCOUNTING.column_names)
     return table.astype({"rows": "int64", "passengers": "float64"}).round({"passengers": 6})

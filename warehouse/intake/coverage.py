@@ -3,6 +3,7 @@
 Exposure is counted over these months, so a month too many lowers every rate, and nothing else would show it.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ from data_contracts.settings.inputs import IncidentInputs
 
 # A Poisson process that should give 12 entries gives none about once in 160,000 times.
 UNLIKELY_SILENCE = 12
+# A log may rest over a holiday, and a short silence hardly moves a long window's rates.
+SILENT_DAYS_A_MONTH, MIN_SILENT_DAYS, MAX_SILENT_DAYS = 1.2, 7, 14
 DENSE_ENTRIES_A_MONTH = 30
 STRAY_SHARE = 0.1
 MOST_STRAYS = 2
@@ -68,8 +71,22 @@ def window_of(
             f"{len(months)} of the {history_months} months. {STATE_MONTHS}"
         )
         findings.append(Finding("months_not_covered", "incidents", message))
-    if len(moments):
-        findings += _partly_covered(moments, covered, months)
+    too_many_days = int(np.clip(SILENT_DAYS_A_MONTH * len(months), MIN_SILENT_DAYS, MAX_SILENT_DAYS))
+    if not stated.last_month:
+        findings += _ends_early(moments, covered, month, too_many_days)
+    for edge, first_day, last_day, lacking in _edges(moments, covered):
+        if edge in months and lacking >= UNLIKELY_SILENCE / 2:
+            is_short = len(days_of(edge)) - (last_day - first_day + 1) >= too_many_days
+            is_stated = edge in (stated.first_month, stated.last_month)
+            then = (
+                "but the whole month counts as exposure, so the rates are too low. Add the rest, or "
+                "leave the month out with inputs.incidents.first_month or last_month."
+            )
+            if is_short and lacking >= UNLIKELY_SILENCE and len(months) > 1 and not is_stated:
+                months = tuple(each for each in months if each != edge)
+                then = f"so that month is left out. {STATE_MONTHS}"
+            message = f"The log has only days {first_day} to {last_day} of {edge}, {then}"
+            findings.append(Finding("month_partly_covered", "incidents", message))
     year_before = months_between(add_months(wanted[0], -EARLIER_MONTHS), add_months(wanted[0], -1))
     return Window(months, tuple(findings), tuple(month for month in year_before if month in covered))
 
@@ -128,24 +145,29 @@ def _entries_a_month(counts: "pd.Series[int]") -> float:
     return float(min(counts[months].median(), counts[counts.index.isin(middle)].sum() / len(middle)))
 
 
-def _partly_covered(
-    moments: "pd.Series[pd.Timestamp]", covered: list[str], months: tuple[str, ...]
-) -> list[Finding]:
-    """The months at an edge of the log in which it starts too late, or ends too early, for chance."""
-    findings = []
+def _edges(moments: "pd.Series[pd.Timestamp]", covered: list[str]) -> Iterator[tuple[str, int, int, float]]:
+    """Each month at an edge of the log, with its first and last day and the entries that it may lack."""
     in_month = months_of(moments)
-    a_day = in_month.isin(covered).sum() / (30.4 * len(covered))
-    for month in months:
-        days = moments[in_month == month].dt.day
-        if days.empty:
-            continue
-        early = days.min() - 1 if add_months(month, -1) not in covered else 0
-        late = len(days_of(month)) - days.max() if add_months(month, 1) not in covered else 0
-        if max(early, late) * a_day >= UNLIKELY_SILENCE / 2:
-            message = (
-                f"The log has only days {days.min()} to {days.max()} of {month}, but the whole month counts "
-                "as exposure, so the rates are too low. Add the rest, or leave the month out with "
-                "inputs.incidents.first_month or last_month."
-            )
-            findings.append(Finding("month_partly_covered", "incidents", message))
-    return findings
+    a_day = in_month.isin(covered).sum() / (30.4 * max(1, len(covered)))
+    for month in covered:
+        is_first, is_last = (add_months(month, step) not in covered for step in (-1, 1))
+        if (is_first or is_last) and len(days := moments[in_month == month].dt.day):
+            silent_days = max((days.min() - 1) * is_first, (len(days_of(month)) - days.max()) * is_last)
+            yield month, days.min(), days.max(), silent_days * a_day
+
+
+def _ends_early(
+    moments: "pd.Series[pd.Timestamp]", covered: list[str], month: str, too_many_days: int
+) -> Iterator[Finding]:
+    inside = moments[months_of(moments).isin(covered)]
+    if inside.empty:
+        return
+    last = inside.max().date()
+    silent_days = (days_of(month)[-1] - last).days
+    expected = silent_days * len(inside) / (30.4 * len(covered))
+    if silent_days >= too_many_days and expected >= UNLIKELY_SILENCE:
+        message = (
+            f"The log ends on {last}, though its usual rate would give {expected:,.0f} more entries by the "
+            f"end of {month}. Add the rest. Without that, the months that it lacks are left out."
+        )
+        yield Finding("log_ends_early", "incidents", message)

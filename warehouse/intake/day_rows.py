@@ -65,21 +65,21 @@ class DayRows:
 
     def _keys(self) -> Array:
         """Numbers from 0. Entries and exits from separate sheets have separate keys."""
-        keys = _numbered(map(self.column, KEY))
+        keys = numbered(map(self.column, KEY))
         absent = sum(self.table[name].is_null().to_numpy() << bit for bit, name in enumerate(COUNTS))
         # Where one sheet has both, a sheet of one of them repeats it.
         sides = np.where(np.isin(keys, keys[absent == 0]), 0, absent) if np.ptp(absent) else None
-        keys = keys if sides is None else _numbered((keys, sides))
+        keys = keys if sides is None else numbered((keys, sides))
         for name in ("line", "part"):
             named = self.column(name)
             if (names_any := np.bincount(self.rank, named != NOT_GIVEN) > 0).any():
                 # A source that names no line, or no part, counts the passengers of them all.
                 of_all = np.isin(keys, keys[~names_any[self.rank]])
-                keys = _numbered((keys, np.where(of_all, NOT_GIVEN, named)))
+                keys = numbered((keys, np.where(of_all, NOT_GIVEN, named)))
         return keys
 
 
-def _numbered(columns: Iterable[Array]) -> Array:
+def numbered(columns: Iterable[Array]) -> Array:
     """One number from 0 for each distinct row of the columns."""
     keys, size = np.zeros(1, dtype=np.int64), 1
     for values in columns:

@@ -1,5 +1,7 @@
 """What holds for the files whatever the month: that there are some, and that their rows can be read."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -8,6 +10,7 @@ from data_contracts.checked_inbox import COUNTER_START, FILTERED_OUT, NOT_DATA, 
 from data_contracts.errors import Finding, InputError, Problem, refuse
 from warehouse.intake.loading.inbox import INBOX, INPUTS
 from warehouse.intake.queries import frame_of
+from warehouse.reading.text_rows import OPEN_QUOTE
 from warehouse.store import Connection, sql
 
 SET_ASIDE_REASONS = {1: UNREADABLE, 2: TOTALS_ROW, 3: FILTERED_OUT, 4: NOT_DATA, 5: COUNTER_START}
@@ -47,6 +50,8 @@ def check_files(connection: Connection, most_unreadable_share: float) -> Checked
             message = f"{bad:,} of {judged:,} rows cannot be read, and are left out. The first is {first}"
             findings.append(Finding("unreadable_rows", input_name, message))
     refuse(problems)
+    if (set_aside["reason"] == UNREADABLE).any():
+        findings += _cut_rows(connection)
     return CheckedFiles(
         {name: int(files.loc[files["input"] == name, "rows"].sum()) for name in INPUTS},
         set_aside,
@@ -54,6 +59,21 @@ def check_files(connection: Connection, most_unreadable_share: float) -> Checked
         findings,
         has_log="incidents" in set(files["input"]),
     )
+
+
+def _cut_rows(connection: Connection) -> Iterator[Finding]:
+    """One unreadable row is far under any share, but if it is half a last row, any number may be missing."""
+    for input_name, file, sheet, row, problem in connection.execute(sql("cut_rows")).fetchall():
+        cells = [int(number) for number in re.findall(r"\d+", problem)] if "header has" in problem else [0, 0]
+        # A log's last incident may have no end yet.
+        if (
+            cells[0] < cells[1]
+            or problem == OPEN_QUOTE
+            or (problem, input_name) == ("It is blank.", "ridership")
+        ):
+            what = f"The last row is cut short, as when a copy breaks off. {problem}"
+            place = Problem(what, "Copy or export the file again.", file, sheet, row)
+            yield Finding("last_row_cut", input_name, str(place))
 
 
 def _too_unreadable(connection: Connection, file: str, bad: int, rows: int, most: float) -> list[Problem]:

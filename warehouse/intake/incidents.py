@@ -9,11 +9,15 @@ import pandas as pd
 
 from data_contracts import checked_inbox as inbox
 from data_contracts.checked_inbox import EARLIER_COLUMNS, INCIDENTS, Tally
+from data_contracts.errors import Finding
 from data_contracts.names import fold, without_suffix
+from data_contracts.settings.inputs import IncidentInputs
 from warehouse.intake.coverage import Window, months_of
+from warehouse.intake.identity import identities, identity_findings
 from warehouse.intake.places import Gazetteer, Place
 
 UNKNOWN_CAUSE = "unknown"
+NO_INCIDENT = (inbox.REPLACED, inbox.SAME_INCIDENT, inbox.NO_DELAY, inbox.DUPLICATE, inbox.OVER_THE_LIMIT)
 WHERE = ["has_line", "line_text", "location"]
 
 
@@ -27,6 +31,7 @@ class SortedLog:
     """The entries with a delay in the window that belong to no line of the workspace."""
     moments_by_line: dict[str, "pd.Series[pd.Timestamp]"]
     """When each entry of each logged line began, whatever its delay and its month."""
+    findings: list[Finding]
 
 
 def sort_log(
@@ -35,7 +40,7 @@ def sort_log(
     logged_lines: Collection[str],
     planned_lines: Collection[str],
     window: Window,
-    min_duration_min: float,
+    inputs: IncidentInputs,
 ) -> SortedLog:
     """`entries` is the query `incident_entries`. `logged_lines` are the planned ones with no class table."""
     entries = entries.assign(where=entries.groupby(WHERE, sort=False).ngroup())
@@ -44,20 +49,30 @@ def sort_log(
     def on(lines: Collection[str]) -> "pd.Series[bool]":
         return entries["where"].isin(places.loc[places["line"].isin(lines), "where"])
 
+    lines = entries["where"].map(places.groupby("where")["line"].agg("|".join))
+    same = identities(entries, lines)
+    is_duplicate = _repeats(entries[~same.is_replaced], lines).reindex(entries.index, fill_value=False)
+    entries["duration_min"] = same.duration_min
     months = months_of(entries["occurred_at"])
     outside = ~months.isin(window.months)
-    no_delay = (entries["duration_min"] <= 0) | (entries["duration_min"] < min_duration_min)
+    no_delay = (entries["duration_min"] <= 0) | (entries["duration_min"] < inputs.min_duration_min)
     tests = {
         inbox.OTHER_LINE: ~on(planned_lines),
         inbox.CLASS_TABLE_GIVEN: ~on(logged_lines),
         inbox.OUTSIDE_WINDOW: outside,
+        inbox.REPLACED: same.is_replaced,
+        inbox.SAME_INCIDENT: same.is_further_row,
         inbox.NO_DELAY: no_delay,
-        inbox.DUPLICATE: _repeats(entries, places),
+        inbox.DUPLICATE: is_duplicate,
+        inbox.OVER_THE_LIMIT: entries["duration_min"] > (inputs.max_duration_min or np.inf),
     }
     reasons = pd.Series(np.select(list(tests.values()), list(tests), inbox.USED), entries.index)
     used = entries[reasons == inbox.USED]
+    doubts = same.doubts[(on(logged_lines) & ~outside)[same.doubts.index]]
+    findings = list(identity_findings(used, doubts))
     used = used.assign(cause=_one_spelling(used["cause"])).merge(places[places["line"].isin(logged_lines)])
-    earlier = entries[months.isin(window.earlier) & ~no_delay & ~tests[inbox.DUPLICATE]].merge(places)
+    is_incident = ~np.any([tests[reason] for reason in NO_INCIDENT], axis=0)
+    earlier = entries[months.isin(window.earlier) & is_incident].merge(places)
     earlier = earlier.loc[earlier["line"].isin(logged_lines), list(EARLIER_COLUMNS)]
     columns = [*INCIDENTS.column_names, "location"]
     texts = [column.name for column in INCIDENTS.columns if column.type == "string"]
@@ -67,6 +82,7 @@ def sort_log(
         [Tally(str(reason), rows) for reason, rows in reasons.value_counts().items()],
         entries[~on(gazetteer.stations) & ~outside & ~no_delay],
         {line: entries.loc[on([line]), "occurred_at"] for line in sorted(logged_lines)},
+        findings,
     )
 
 
@@ -80,12 +96,11 @@ def _places(entries: pd.DataFrame, gazetteer: Gazetteer) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["where", "line", *Place._fields]).astype({"where": "int64"})
 
 
-def _repeats(entries: pd.DataFrame, places: pd.DataFrame) -> "pd.Series[bool]":
+def _repeats(entries: pd.DataFrame, lines: "pd.Series[str]") -> "pd.Series[bool]":
     """Entries equal in every field, whatever their case and punctuation."""
-    lines = places.groupby("where")["line"].agg("|".join)
     locations = {text: without_suffix(fold(text)) for text in entries["location"].unique()}
     key = entries[["occurred_at", "duration_min"]].assign(
-        lines=entries["where"].map(lines),
+        lines=lines,
         location=entries["location"].map(locations),
         cause=_plain(entries["cause"]),
     )

@@ -2,18 +2,36 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from data_contracts.errors import Finding, Problem
 from data_contracts.settings.inputs import IncidentInputs, InputSettings
 from warehouse.intake.coverage import UNLIKELY_SILENCE, covered_months, spans
+from warehouse.intake.identity import at_first
 from warehouse.intake.incidents import SortedLog
+from warehouse.intake.places import Gazetteer, place_named
 
 NOTABLE_SHARE = 0.05
 MOST_LISTED = 8
+DAY_MIN = 24 * 60
+MIN_DURATIONS = 5
+SHORTEST_MEDIAN_MIN, USUAL_MEDIAN_MIN, LONGEST_MEDIAN_MIN = 0.75, 8, 150
+MINUTES_IN = {"milliseconds": 1 / 60_000, "seconds": 1 / 60, "hours": 60, "days": DAY_MIN}
+# Between the two, an incident is absurd if it lasts so many times the log's 99th percentile.
+NEVER_ABSURD_MIN, ALWAYS_ABSURD_MIN, TIMES_LONGEST_USUAL = 14 * DAY_MIN, 180 * DAY_MIN, 100
+MIN_ALIAS_ENTRIES, ALIAS_SHARE, MAX_INTERCHANGES = 10, 0.9, 3
 
 
-def log_findings(log: SortedLog, months: Sequence[str], inputs: InputSettings) -> Iterator[Finding]:
+def log_findings(
+    log: SortedLog, months: Sequence[str], inputs: InputSettings, gazetteer: Gazetteer
+) -> Iterator[Finding]:
+    yield from log.findings
+    measured = log.incidents[~log.incidents["duration_min"].isin(inputs.checks.placeholder_minutes)]
+    unsaid = measured.groupby("source_file") if inputs.incidents.duration_unit != "minutes" else ()
+    wrong_units = [each for _, rows in unsaid for each in _other_unit(rows, inputs.incidents.duration_unit)]
+    yield from wrong_units or _absurd_durations(measured)
+    yield from _line_aliases(log, gazetteer)
     yield from _placeholders(log.incidents, inputs.checks.placeholder_minutes)
     yield from _unnamed_lines(log)
     for line, moments in log.moments_by_line.items():
@@ -31,11 +49,76 @@ def log_findings(log: SortedLog, months: Sequence[str], inputs: InputSettings) -
 def _placeholders(incidents: pd.DataFrame, minutes: Sequence[float]) -> Iterator[Finding]:
     found = incidents[incidents["duration_min"].isin(minutes)]
     for line, rows in found.groupby("line"):
-        first = rows.fillna({"source_sheet": ""}).iloc[0]
-        what = f"{first['duration_min']:g} minutes looks like a placeholder for a duration that is not known."
+        first = rows["duration_min"].iloc[0]
+        what = f"{first:g} minutes looks like a placeholder for a duration that is not known."
         mend = f"Line {line} has {len(rows):,} such, and they weigh heavily in the delay risk."
-        place = Problem(what, mend, first["source_file"], first["source_sheet"], first["source_row"])
-        yield Finding("placeholder_duration", "incidents", str(place), str(line))
+        yield Finding("placeholder_duration", "incidents", at_first(rows, what, mend), str(line))
+
+
+def _other_unit(incidents: pd.DataFrame, stated: str | None) -> Iterator[Finding]:
+    """The median incident of a railway lasts some minutes, or an hour at the most."""
+    minutes = incidents["duration_min"]
+    median = minutes.median()
+    all_whole_hours = len(minutes) >= 2 * MIN_DURATIONS and (minutes % 60 == 0).all()
+    if len(minutes) < MIN_DURATIONS or (
+        SHORTEST_MEDIAN_MIN <= median <= LONGEST_MEDIAN_MIN and not all_whole_hours
+    ):
+        return
+    shown = f"{median:,.0f}" if median > 1 else f"{median:.2g}"
+    unit = min(MINUTES_IN, key=lambda unit: abs(np.log(median * MINUTES_IN[unit] / USUAL_MEDIAN_MIN)))
+    what = f"Its median incident lasts {shown} minutes, so the durations seem to be in another unit."
+    hint = (
+        f"If they are {unit}, that is {median * MINUTES_IN[unit]:.3g} minutes: set "
+        f"inputs.incidents.duration_unit to {unit}, or the same under `overrides` for this file alone."
+    )
+    if stated:
+        hint = f"Check that inputs.incidents.duration_unit, {stated}, is right for this file."
+    yield Finding("duration_unit", "incidents", str(Problem(what, hint, incidents["source_file"].iloc[0])))
+
+
+def _absurd_durations(incidents: pd.DataFrame) -> Iterator[Finding]:
+    minutes = incidents["duration_min"]
+    plausible = minutes[minutes <= ALWAYS_ABSURD_MIN]
+    longest_usual = plausible.quantile(0.99, interpolation="lower") if len(plausible) else 0
+    limit = np.clip(TIMES_LONGEST_USUAL * longest_usual, NEVER_ABSURD_MIN, ALWAYS_ABSURD_MIN)
+    if len(absurd := incidents[minutes > limit].sort_values("duration_min", ascending=False, kind="stable")):
+        what = f"This incident lasts {absurd['duration_min'].iloc[0] / DAY_MIN:,.0f} days"
+        what += f", and {len(absurd) - 1:,} more last over {limit / DAY_MIN:.0f}." if len(absurd) > 1 else "."
+        hint = (
+            f"Correct its end or its duration, or set inputs.incidents.max_duration_min to {limit:.0f}, "
+            "which leaves longer ones out."
+        )
+        yield Finding("absurd_duration", "incidents", at_first(absurd, what, hint))
+
+
+def _line_aliases(log: SortedLog, gazetteer: Gazetteer) -> Iterator[Finding]:
+    """Another line meets ours at a few stations. A name that is all over ours is ours."""
+    for text, entries in log.of_no_line.groupby("line_text"):
+        if len(entries) < MIN_ALIAS_ENTRIES:
+            continue
+        locations, found = entries["location"].value_counts(), []
+        for line in log.moments_by_line:
+            own = log.incidents[log.incidents["line"] == line]
+            index = gazetteer.stations[line]
+            stations = pd.Series(
+                [place_named(str(name), index).station for name in locations.index], locations.index
+            )
+            known = int(locations[stations.notna()].sum())
+            usual_share = (own["place"] != "unknown").mean() if len(own) else 1
+            if known >= max(
+                MIN_ALIAS_ENTRIES, NOTABLE_SHARE * len(own), ALIAS_SHARE * usual_share * len(entries)
+            ) and stations.nunique() > min(MAX_INTERCHANGES, len(index.names) / 2):
+                found.append((known, line))
+        if found:
+            known, line = max(found)
+            name = f"name the line '{text}', which is not known," if text else "name no line,"
+            what = (
+                f"{len(entries):,} rows {name} and are left out, though {known:,} are at stations of {line}."
+            )
+            hint = f"If it is that line, add it to lines.{line}.also_known_as."
+            if not text:
+                hint = f"If they are its own, set `replace: {{line: {{'': {line}}}}}` under inputs.incidents."
+            yield Finding("line_alias", "incidents", at_first(entries, what, hint), line)
 
 
 def _unnamed_lines(log: SortedLog) -> Iterator[Finding]:

@@ -41,7 +41,7 @@ def repeating_sheets(connection: Connection, days: pd.DataFrame) -> list[Finding
     for day in _shared_days(connection, days, ["export", *DAY], "sheet_id"):
         if len(rows := np.flatnonzero(day.is_repeat)):
             pairs.update(zip(*day.sheet_id[[rows, day.originals(rows)]].tolist(), strict=True))
-    names = _sheet_names(connection)
+    names = sheet_names(connection)
     return [
         Finding(
             "repeating_sheets",
@@ -58,7 +58,7 @@ def repeating_sheets(connection: Connection, days: pd.DataFrame) -> list[Finding
 
 def leave_out_repeats(connection: Connection, days: pd.DataFrame) -> Tally:
     """Keys are compared only on the days that two exports share, which in most inboxes is none."""
-    names, exports = _sheet_names(connection), dict(zip(days["sheet_id"], days["export"], strict=True))
+    names, exports = sheet_names(connection), dict(zip(days["sheet_id"], days["export"], strict=True))
     firsts: dict[tuple[str, str], Conflict] = {}
     conflicts: Counter[tuple[str, str]] = Counter()
     rows = millionths = compared = 0
@@ -85,9 +85,16 @@ def leave_out_repeats(connection: Connection, days: pd.DataFrame) -> Tally:
 def _shared_days(
     connection: Connection, days: pd.DataFrame, keys: list[str], source: str
 ) -> Iterator[DayRows]:
-    """The rows of each day that has several sources, which rank by the column `source`."""
+    """The rows of each day that has several sources."""
     shared = days[days.groupby(keys, dropna=False)[source].transform("nunique") > 1]
-    for _, sheets in shared.groupby(keys, dropna=False):
+    return rows_of_days(connection, shared, keys, source)
+
+
+def rows_of_days(
+    connection: Connection, days: pd.DataFrame, keys: list[str], source: str
+) -> Iterator[DayRows]:
+    """Fetch the rows of each day in turn. Its sheets rank by the column `source`."""
+    for _, sheets in days.groupby(keys, dropna=False):
         day, day_type = sheets["day"].iloc[0], int(sheets["day_type"].iloc[0])
         ids = sheets["sheet_id"].tolist()
         wanted = {"day": None if pd.isna(day) else day.date(), "day_type": day_type, "sheet_ids": ids}
@@ -125,7 +132,7 @@ def _conflicts(
             yield (own_id, other_id), conflict, int(np.count_nonzero(np.bincount(day.key[rows[of_pair]])))
 
 
-def _sheet_names(connection: Connection) -> dict[int, tuple[str, str]]:
+def sheet_names(connection: Connection) -> dict[int, tuple[str, str]]:
     return {
         sheet_id: (file, sheet) for sheet_id, file, sheet in connection.execute(sql("sheet_names")).fetchall()
     }

@@ -1,16 +1,21 @@
 """One month's ridership, added up, with what two files repeat counted once."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from data_contracts.calendar import days_of
-from data_contracts.checked_inbox import OUTSIDE_WINDOW, Tally
+from data_contracts.checked_inbox import OUTSIDE_WINDOW, OVER_THE_LIMIT, Tally
 from data_contracts.errors import Finding, InputError, Problem
 from data_contracts.names import fold
 from data_contracts.ridership_counts import FIRST_UNKNOWN, NOT_GIVEN, Grain, Numbering, RidershipCounts
+from data_contracts.settings.inputs import RidershipInputs
+from warehouse.intake.copies import copy_findings, drop_copies
 from warehouse.intake.loading.inbox import INBOX
+from warehouse.intake.loading.ridership_sheet import MILLIONTHS
 from warehouse.intake.queries import frame_of
 from warehouse.intake.repeats import leave_out_repeats, repeating_sheets
 from warehouse.store import Connection, sql
@@ -30,7 +35,7 @@ def latest_month(days: pd.DataFrame) -> str | None:
 
 
 def month_counts(
-    connection: Connection, days: pd.DataFrame, month: str, numbering: Numbering
+    connection: Connection, days: pd.DataFrame, month: str, numbering: Numbering, inputs: RidershipInputs
 ) -> tuple[RidershipCounts, list[Tally], list[Finding]]:
     """The counts, the rows left out of them, and warnings. `days` is the query `ridership_days`."""
     inside = days["month"].isna() | (days["month"] == month)
@@ -43,19 +48,31 @@ def month_counts(
         for (measure, dated, resolution, _), sheets in wanted.groupby(GRAIN)
     )
     numbers, texts = _numbered_labels(connection, numbering)
-    _choose_month(connection, month, numbers, dict(zip(wanted["sheet_id"], wanted["grain"], strict=True)))
+    grain_of_sheet = dict(zip(wanted["sheet_id"], wanted["grain"], strict=True))
+    _choose_month(connection, month, numbers, grain_of_sheet, inputs.max_count)
+    left_out = [Tally(OUTSIDE_WINDOW, int(others["rows"].sum()), float(others["passengers"].sum()))]
+    if inputs.drop_repeated_rows:
+        left_out.append(drop_copies(connection, wanted))
     findings = repeating_sheets(connection, wanted)
-    left_out = [
-        Tally(OUTSIDE_WINDOW, int(others["rows"].sum()), float(others["passengers"].sum())),
-        leave_out_repeats(connection, wanted),
-    ]
+    left_out.append(leave_out_repeats(connection, wanted))
+    connection.execute(sql("key_rows"))
     dated_grains = [number for number, grain in enumerate(grains) if grain.dated]
     daily = frame_of(connection, "daily_counts", dated_grains=dated_grains)
-    return (
-        RidershipCounts(month, frame_of(connection, "month_counts"), grains, texts, daily),
-        left_out,
-        findings,
-    )
+    counts = RidershipCounts(month, frame_of(connection, "month_counts"), grains, texts, daily)
+    if inputs.max_count:
+        counts = replace(counts, discarded=frame_of(connection, "discarded_counts"))
+        sums = counts.discarded[["rows", "passengers"]].sum()
+        left_out.append(Tally(OVER_THE_LIMIT, int(sums["rows"]), float(sums["passengers"])))
+    # In most files each key has one row a day, and then nothing can be there twice.
+    if (counts.frame["rows"] > np.bitwise_count(counts.frame["day_bits"])).any():
+        findings += copy_findings(connection, wanted)
+    return counts, left_out, findings
+
+
+def rows_by_key(connection: Connection, query: str, keys: pd.DataFrame) -> pd.DataFrame:
+    """Run a query of the month's rows on some of its keys. The answer has the keys' index."""
+    connection.register("wanted_keys", pa.Table.from_pandas(keys.reset_index(names="position")))
+    return frame_of(connection, query).set_index("position")
 
 
 def locator(connection: Connection) -> Callable[[str, str, str], Problem]:
@@ -94,7 +111,11 @@ def _numbered_labels(connection: Connection, numbering: Numbering) -> tuple[dict
 
 
 def _choose_month(
-    connection: Connection, month: str, numbers: dict[int, int], grains: dict[int, int]
+    connection: Connection,
+    month: str,
+    numbers: dict[int, int],
+    grains: dict[int, int],
+    max_count: float | None,
 ) -> None:
     def as_list(by_id: dict[int, int]) -> pa.Array:
         values = [by_id.get(index, NOT_GIVEN) for index in range(1, max(by_id, default=0) + 1)]
@@ -106,6 +127,7 @@ def _choose_month(
         "last_day": days[-1:],
         "numbers": as_list(numbers),
         "grains": as_list(grains),
+        "max_count": pa.array([max_count and max_count * MILLIONTHS], pa.float64()),
     }
     connection.register("month_values", pa.table(values))
     connection.execute(sql("set_month"))

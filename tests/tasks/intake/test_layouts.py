@@ -32,15 +32,12 @@ def space(tmp_path):
     """Three days are enough to show a layout."""
     space = Workspace(tmp_path)
     (tmp_path / "inbox/ridership/od.csv").unlink()
-    return space.inputs(checks=FEW_DAYS)
-
-
-FEW_DAYS = {}
+    return space
 
 
 @pytest.fixture(scope="module")
 def gate_demand(tmp_path_factory):
-    space = Workspace(tmp_path_factory.mktemp("gates")).inputs(checks=FEW_DAYS)
+    space = Workspace(tmp_path_factory.mktemp("gates"))
     return demand(space.ridership(csv(GATES)).read(), "day_type", *KEYS[1:])
 
 
@@ -298,11 +295,8 @@ def test_days_of_the_week_are_averaged(space, layout):
 )
 def test_a_damaged_last_row_is_no_footer(space, last):
     space.ridership(f"origin,date,hour,destination,passengers\nBirch,2025-03-03,8,Ash,5\n{last}")
-    space.inputs(checks={"max_unreadable_share": 1, **CUT_SHORT})
+    space.inputs(checks={"max_unreadable_share": 1, "last_row_cut": "warn"})
     assert "not data" not in reasons(space.read(), "ridership")
-
-
-CUT_SHORT = {}
 
 
 def test_blanks_by_accident_are_not_filled_in(space):

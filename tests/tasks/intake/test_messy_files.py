@@ -11,7 +11,7 @@ import pytest
 from data_contracts.errors import InputError
 from tests.conftest import WORKED_LINE, writable_copy
 from tests.running import set_settings
-from tests.tasks.intake.workspaces import demand, read
+from tests.tasks.intake.workspaces import demand, read, reasons
 
 MESSY = WORKED_LINE.parent / "messy-files"
 MONTH = "2025-03"
@@ -58,8 +58,34 @@ class Case(NamedTuple):
     """What that error says to set, by dotted key."""
 
 
+def without_the_spike(inbox, clean):
+    """The true count, 2,546, is lost, and the mean of the other 20 weekdays stands in for it."""
+    assert reasons(inbox, "ridership") == {"used": 10_158, "over the limit": 1}
+    assert demand(inbox, "day_type", "hour") == pytest.approx(demand(clean["od"], "day_type", "hour"), abs=1)
+
+
+def without_first_reading(inbox, clean):
+    """Nothing comes before the first reading, so 06:00 is the mean of the other Saturdays."""
+    found, expected = (demand(each, "day_type", "hour") for each in (inbox, clean["gates"]))
+    assert found.pop(("saturday", 6)) == pytest.approx(expected.pop(("saturday", 6)), rel=0.02)
+    assert found == pytest.approx(expected)
+
+
+def peak_of_the_first_days(inbox, clean):
+    trips = pd.read_csv(WORKED_LINE / "inbox/ridership/2025-03.csv", parse_dates=["date"])
+    peak = trips.query("hour == 8 and date < '2025-03-17' and date.dt.day_of_week < 5")
+    expected = demand(clean["od"], "hour", "day_type")[7, "weekday"], peak["passengers"].sum() / 10
+    assert [demand(inbox, "hour", "day_type")[hour, "weekday"] for hour in (7, 8)] == pytest.approx(expected)
+
+
 CASES = {
     "blank-duration": Case(),
+    "cumulative-registers": Case(
+        without_first_reading,
+        ("only rise",),
+        {"inputs.ridership.cumulative": True, "inputs.ridership.time_marks": "start"},
+    ),
+    "duration-day-fraction-csv": Case(OD, ("that is 9 minutes",), {"inputs.incidents.duration_unit": "days"}),
     "date-in-file-name": Case(),
     "days-added-day-of-week": Case(mean_days),
     "duration-mmss-xlsx": Case(),
@@ -75,6 +101,17 @@ CASES = {
     "time-dummy-date-2000": Case(),
     "utc-without-offset": Case(),
     "wide-hours-seoul": Case(GATES),
+    "incident-revised-duration": Case(),
+    "incident-row-per-train": Case(),
+    "line-alias-no-warning": Case(
+        OD, ("75 rows name the line 'BLU'",), {"lines.blue.also_known_as": ["BLU"]}
+    ),
+    "repeat-whole-export": Case(OD, ("10,159 rows",), {"inputs.ridership.drop_repeated_rows": True}),
+    "short-cut-copy": Case(None, ("row 823: The last row is cut short", "only days 1-3")),
+    "short-hour-lost": Case(
+        peak_of_the_first_days, ("days 17-31", "08:00"), {"inputs.checks.missing_hours": "warn"}
+    ),
+    "spike-999999": Case(without_the_spike, ("row 3727", "999,999"), {"inputs.ridership.max_count": 5614}),
     "numeric-codes-suggested": Case(None, ("7030", "4020")),
 }
 

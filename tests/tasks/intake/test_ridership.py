@@ -238,7 +238,8 @@ def test_dates_under_an_unknown_header_are_not_added_up_as_one_day(space):
 def test_an_unread_column_that_tells_rows_apart_is_pointed_out(space, header, one, other, check):
     rows = f"{one},weekday,8,Ash,Birch,10\n{other},weekday,8,Ash,Birch,20\n"
     space.ridership(f"{header},day_type,hour,origin,destination,passengers\n{rows}")
-    assert f"'{other}'" in warnings(space.read(), check)
+    assert f"inputs.checks.{check} to warn" in str(space.error())
+    assert f"'{other}'" in warnings(space.inputs(checks={check: "warn"}).read(), check)
     inbox = space.inputs(ridership={"only": {header: other}}).read()
     assert (demand(inbox, "hour"), warnings(inbox, check)) == ({8: 20}, "")
 

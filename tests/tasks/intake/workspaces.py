@@ -68,6 +68,9 @@ class Workspace:
         return self
 
     def read(self, month="2025-03", previous=None):
+        # Most tests need only a day or two.
+        inputs = self.settings["inputs"]
+        inputs["checks"] = {"too_few_days": "warn"} | inputs.get("checks", {})
         self.write("railbalance.yaml", yaml.safe_dump(self.settings, sort_keys=False))
         return read(self.folder, month, previous)
 

@@ -47,10 +47,23 @@ def test_months_missing_from_a_dense_log_are_no_exposure():
     assert [finding.check for finding in window.findings] == ["months_not_covered"]
 
 
-def test_a_partly_covered_last_month_is_a_warning():
+def test_a_log_that_ends_early_loses_its_partial_month_unless_that_is_stated():
     assert window_of(log(50), UNSTATED, "2024-12", 12).findings == ()
-    (finding,) = window_of(log(50, end="2024-12-11"), UNSTATED, "2024-12", 12).findings
-    assert "to 10 of 2024-12" in finding.message
+    window = window_of(log(50, end="2024-12-11"), UNSTATED, "2024-12", 12)
+    early, partial = window.findings
+    assert (early.check, window.months) == ("log_ends_early", tuple(YEAR[:11]))
+    assert "to 10 of 2024-12" in partial.message
+    stated = window_of(log(50, end="2024-12-11"), IncidentInputs(last_month="2024-12"), "2024-12", 12)
+    assert (stated.months, [each.check for each in stated.findings]) == (
+        tuple(YEAR),
+        ["month_partly_covered"],
+    )
+
+
+@pytest.mark.parametrize("a_month", [1, 10, 40, 500])
+def test_chance_alone_never_ends_a_log_early(a_month):
+    windows = (window_of(log(a_month, seed=seed), UNSTATED, "2024-12", 12) for seed in range(10))
+    assert "log_ends_early" not in {each.check for window in windows for each in window.findings}
 
 
 def test_stated_months_replace_the_dates():

@@ -30,6 +30,7 @@ from warehouse.intake.loading.spool import ROW, Array, Chunk
 from warehouse.reading.sheets import Sheet
 
 DATE_PARTS = ("year", "month", "day")
+IDENTITY = ("id", "revision", "train")
 
 
 class IncidentSheet:
@@ -37,7 +38,7 @@ class IncidentSheet:
         self.source, self.context = source, context
 
     def header_score(self, cells: Sequence[str]) -> int:
-        return len(lay_out(cells, INCIDENT_LOG, self.source).columns)
+        return len(lay_out(cells, INCIDENT_LOG, self.source).columns.keys() - set(IDENTITY))
 
     def lay_out(self, header: Sequence[str]) -> tuple[Table, Layout]:
         layout = lay_out(header, INCIDENT_LOG, self.source)
@@ -50,6 +51,12 @@ class IncidentSheet:
             layout.drop("occurred_at")
         if "date" in layout or "day" not in layout or not ("month" in layout or "day" in mapped):
             layout.drop(*DATE_PARTS)
+        # They are not needed, so two columns that could be one of them are no error.
+        layout.drop(
+            *(name for name in IDENTITY if len(layout.columns.get(name, ())) > 1 and name not in mapped)
+        )
+        if "id" not in layout:
+            layout.drop(*IDENTITY)
         return INCIDENT_LOG, layout
 
     def reshape(
@@ -86,6 +93,10 @@ class IncidentSheet:
         for name in ("occurred_at", "date", "time", *labels):
             if column := fields.get(name):
                 fields.may_say_total(column)
+
+        for name in IDENTITY:
+            if column := fields.get(name):
+                labels[name] = Lookup(column, fields.label(column))
 
         def typed(chunk: Chunk) -> Chunk:
             duration_min, fault = minutes(chunk, fields.fault_of(chunk))

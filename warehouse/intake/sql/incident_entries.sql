@@ -6,11 +6,17 @@ SELECT
     coalesce(line.text, '') AS line_text,
     coalesce(location.text, '') AS location,
     coalesce(cause.text, '') AS cause,
+    coalesce(id.text, '') AS id,
+    coalesce(revision.text, '') AS revision,
+    coalesce(train.text, '') AS train,
     file AS source_file, nullif(sheet, '') AS source_sheet, source_row
 FROM incident_rows AS entry
 JOIN (SELECT *, sum(rows_read) OVER (PARTITION BY file) AS file_rows FROM sheets) USING (sheet_id)
 LEFT JOIN labels AS line ON line.label = entry.line
 LEFT JOIN labels AS location ON location.label = entry.location
 LEFT JOIN labels AS cause ON cause.label = entry.cause
+LEFT JOIN labels AS id ON id.label = entry.id
+LEFT JOIN labels AS revision ON revision.label = entry.revision
+LEFT JOIN labels AS train ON train.label = entry.train
 WHERE set_aside = 0
 ORDER BY occurred_at, duration_min, file_rows DESC, line_text, location.text, cause.text, file, sheet, source_row;

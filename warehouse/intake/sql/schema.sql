@@ -20,7 +20,8 @@ CREATE TABLE faults (sheet_id INTEGER, fault INTEGER, header VARCHAR, text VARCH
 -- or heading, and 5 for a reading that starts a counter.
 CREATE TABLE incident_rows (
     sheet_id INTEGER, source_row BIGINT, set_aside TINYINT, fault INTEGER,
-    occurred_at TIMESTAMP, duration_min DOUBLE, line INTEGER, location INTEGER, cause INTEGER
+    occurred_at TIMESTAMP, duration_min DOUBLE, line INTEGER, location INTEGER, cause INTEGER,
+    id INTEGER, revision INTEGER, train INTEGER
 );
 
 -- day and second are of the service day. A typical day has the first of its month, or no day.

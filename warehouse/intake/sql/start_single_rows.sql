@@ -1,0 +1,1 @@
+CREATE OR REPLACE TEMP TABLE single_rows AS FROM month_rows LIMIT 0;
