@@ -26,7 +26,7 @@ class WarningLevels(SettingsGroup):
     unknown_line: Level = "warn"
     """A name in the files may be another spelling of one of the lines."""
     column_not_read: Level = "warn"
-    """A table with a column for each hour or day has another after them, which is not read."""
+    """A column that is not read may hold more counts, or may tell entries from exits."""
 
     # Ridership
     counter_jumps: Level = "warn"

@@ -1,6 +1,6 @@
 """Settings for the raw files in the inbox."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -81,6 +81,8 @@ class RidershipInputs(RidershipSource):
     """The hours of each named period, such as `AM Peak: 05:00-09:30`."""
     profile: dict[DayType, dict[Hour, NotNegative]] = Field(default_factory=dict)
     """By day type, each hour's weight when a period or a day is spread. An assumed one when left out."""
+    hour_of: Literal["entry", "exit"] = "entry"
+    """Which end of a trip its hour or time is of. With `exit`, trips are moved back by their travel time."""
     tide: TideSettings = TideSettings()
     """How the two directions of a day's trips get hours of their own."""
     mean_trip_min: Positive | None = None

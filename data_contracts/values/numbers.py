@@ -39,6 +39,12 @@ def parse_numbers(
     return with_point if mark == "." else with_comma
 
 
+def whole_number(text: str) -> str:
+    """Write 7.0 or 7E+00 as 7, and leave any other text as it is."""
+    number = _read(text, ".") if re.fullmatch(r"\d+\.0+|[\d.]+e[+-]\d\d", text) else None
+    return str(int(number)) if number is not None and number.is_integer() else text
+
+
 def _read(text: str, mark: DecimalMark) -> float | None:
     if not SPELLINGS[mark].fullmatch(text):
         return None

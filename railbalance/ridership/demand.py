@@ -13,6 +13,7 @@ from data_contracts.settings.workspace import Settings
 from railbalance.arrays import Floats, Ints
 from railbalance.ridership import screening
 from railbalance.ridership.assignment import Assignment, Loading, Trips
+from railbalance.ridership.exit_hours import MOVED_BACK, ExitHours
 from railbalance.ridership.line_sums import LineSums
 from railbalance.ridership.network import Network
 from railbalance.ridership.rides import Rides
@@ -61,7 +62,7 @@ def demand_of(
         pd.Series(pd.Categorical.from_codes(reasons, pd.Index(REASONS)), counts.frame.index),
         {line_sums.line.name: line_sums.days.dated() for line_sums in sums},
         {key: loader.misfit[key] / total for key, total in loader.fitted.items() if total},
-        (*loader.gates.methods, *loader.tide.methods),
+        (*loader.gates.methods, *loader.tide.methods, *[MOVED_BACK] * bool(loader.exit_hours)),
     )
 
 
@@ -75,6 +76,11 @@ class _Loader:
         self.assignment = Assignment(network, Rides(network), settings.inputs.network.transfer_penalty_min)
         minutes = self.assignment.all_paths.minutes
         self.tide = Tide(frame, counts, network, minutes, settings)
+        by_exit = (
+            settings.inputs.ridership.hour_of == "exit"
+            and (frame[["hour", "destination"]] >= 0).all(axis=1).any()
+        )
+        self.exit_hours = ExitHours(frame, minutes, settings.service_day_start_hour) if by_exit else None
         self.gates = Gates(frame, counts, minutes, settings)
         self.sums = {
             line: LineSums(network.lines[line], counts.grains)
@@ -89,6 +95,8 @@ class _Loader:
         is_od = self.counts.grains[grain].measure == "od"
         trips = _given_trips(slot) if is_od else self._estimated_trips(slot, way)
         weights = {hour: 1.0} if hour != NOT_GIVEN else self.tide.weights(trips, period, day_type)
+        if self.exit_hours and is_od and hour != NOT_GIVEN:
+            weights = self.exit_hours.weights(trips.origin, trips.destination, day_type, hour)
         loading = self.assignment.load(trips, day_type, weights)
         outcomes, day_bits = self._outcomes(loading), slot["day_bits"].to_numpy()
         if not is_od:

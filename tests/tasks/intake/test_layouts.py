@@ -8,6 +8,7 @@ import pytest
 import xlsxwriter
 
 from tests.tasks.intake.workspaces import LOG, OD, STATIONS, Workspace, demand, reasons, warnings
+from warehouse.reading import decoding
 
 DATES = ["2025-03-13", "2025-03-14", "2025-03-15"]
 KEYS = ["date", "hour", "origin", "destination"]
@@ -108,7 +109,7 @@ def matrix_of_movements():
 
 
 TRIP_LAYOUTS = {
-    "hours as numbers": csv(wide(TRIPS, "hour")),
+    "hours as numbers": csv(wide(TRIPS, "hour", "{}.0".format)),
     "hours and their total": csv(wide(TRIPS, "hour", "H{:02}".format).assign(Total=999)),
     "hours as ranges": csv(wide(TRIPS, "hour", lambda hour: f"{hour}-{hour + 1} AM")),
     "open ends": csv(wide(TRIPS, "hour", {7: "Before 8:00", 8: "08:00-08:59", 9: "9시이후"})),
@@ -134,6 +135,7 @@ TRIP_LAYOUTS = {
     "a file a day, in words": by_day(lambda day: f"{pd.Timestamp(day):%a %d %b %Y}.csv"),
     "a folder a day": by_day(lambda day: f"year=2025/month=03/day={day[-2:]}/part-0.csv"),
     "a pivot": csv(pivot(TRIPS, *KEYS[:3])),
+    "a pivot from right to left": csv(pivot(TRIPS, *KEYS[:3]).iloc[:, ::-1]),
     "a pivot with subtotals": subtotals(TRIPS),
     "a pivot in outline form": outline(TRIPS),
     "a pivot with a column for each hour": csv(pivot(wide(TRIPS, "hour"), "date", "origin")),
@@ -299,6 +301,25 @@ def test_a_damaged_last_row_is_no_footer(space, last):
     assert "not data" not in reasons(space.read(), "ridership")
 
 
+def test_a_label_carries_over_from_one_chunk_to_the_next(space, monkeypatch):
+    monkeypatch.setattr(decoding, "CHUNK_BYTES", 700)
+    assert read_layout(space, csv(pivot(TRIPS, *KEYS[:3]))) == pytest.approx(mean_trips())
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("date,origin,destination,Night,7,8,9\n" + "2025-03-03,Ash,Birch,4,5,6,7\n" * 2, {}),
+        (
+            "date,hour,station,tipo,n\n2025-03-03,8,Ash,E,5\n2025-03-03,8,Birch,S,5\n",
+            {"entries": "n", "exits": None},
+        ),
+    ],
+)
+def test_a_column_that_may_change_the_counts_is_pointed_out(space, text, columns):
+    assert warnings(space.ridership(text).inputs(ridership={"columns": columns}).read(), "column_not_read")
+
+
 def test_blanks_by_accident_are_not_filled_in(space):
     space.ridership(csv(TRIPS.assign(origin=TRIPS["origin"].mask(TRIPS.index % 5 > 2))))
     assert "fill_down" in str(space.error())
@@ -381,3 +402,14 @@ def test_a_blank_duration_is_no_delay_unless_all_are(space):
     assert reasons(inbox, "incidents") == {"used": 1, "no delay": 1}
     assert "1 rows with a blank duration" in warnings(inbox, "no_duration_found")
     assert "Every duration is blank" in str(space.log(LOG + f"2025-03-03 08:00,{PLACE},\n" * 2).error())
+
+
+def test_trips_are_moved_back_from_their_hour_of_exit(space):
+    # With the gates' 5 minutes, the trip takes 15. Of even exits, a quarter entered in the hour before.
+    space.add_line("red", STATIONS, run_min=10)
+    space.ridership(OD + "".join(f"2025-03-03,{hour},Ash,Birch,100\n" for hour in range(6, 13)))
+    inbox = space.inputs(ridership={"hour_of": "exit"}).read()
+    hours = demand(inbox, "hour")
+    assert (hours[8], hours[9], sum(hours.values()), min(hours)) == pytest.approx((100, 100, 700, 6))
+    assert hours[6] == pytest.approx(125, abs=1)
+    assert "moved back" in warnings(inbox, "estimated_demand")

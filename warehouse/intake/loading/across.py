@@ -13,6 +13,7 @@ from data_contracts.names import fold
 from data_contracts.periods import clock_ranges
 from data_contracts.settings.sources import RidershipSource
 from data_contracts.values.dates import read_day
+from data_contracts.values.numbers import whole_number
 from data_contracts.values.spelling import HAS_TOTAL, plain
 from data_contracts.values.times import DAY_S, HOUR_S, RANGE_MARK, clock_seconds, parse_hours
 from data_contracts.values.words import MOVEMENT_WORDS, day_type_in, movement_in
@@ -26,6 +27,7 @@ Meaning = dict[str, str]
 TIME_FIELDS = ("hour", "time", "period")
 LEAST_NUMBERED_COLUMNS = 3
 COUNT_WORDS = re.compile(r"(?<![a-z])(passengers|riders|trips|counts?|pax)(?![a-z])|인원|人數|人次|人数")
+CODE = re.compile(r"id\b|code|\bno\b|number|번호|코드|代[碼码]|[編编][號号]", re.IGNORECASE)
 BEFORE = re.compile(r"^(?:before|until|up to|pre|<|~) ?|(?:이전|以前|之前)$")
 AFTER = re.compile(r"^(?:after|from|post|>=?) ?|(?:이후|以後|以后|以降|\+|~| onwards| (?:and|or) later)$")
 COMPACT_CLOCK = re.compile(r"(?<![\d:])([0-2]\d)([0-5]\d)(?![\d:])")
@@ -62,9 +64,16 @@ def find_across(
         name: [meaning[name] for meaning in wide.meanings.values()] for name in sorted(wide.fields)
     }
     _settle_times(layout, [sheet.header[index] for index in layout.across], source, place)
-    for index in range(layout.across[-1] + 1, len(sheet.header)):
+    before = layout.across[0] - 1
+    rows = [
+        cells for row, cells in sheet.top.items() if row > sheet.header_row + 1 and 0 <= before < len(cells)
+    ]
+    are_counts = (
+        rows and all(cells[before].isdecimal() for cells in rows) and not CODE.search(sheet.header[before])
+    )
+    for index in (*[before] * bool(are_counts), *range(layout.across[-1] + 1, len(sheet.header))):
         if sheet.header[index] and index not in {*wide.totals, *layout.indexes}:
-            message = f"has a column '{sheet.header[index]}' after its counts, which is not read."
+            message = f"has a column '{sheet.header[index]}' beside its counts, which is not read."
             layout.notes.append(("column_not_read", f"{message} {_mend(wide, index, place)}"))
     return sheet, layout
 
@@ -155,8 +164,8 @@ def _meaning(header: str, source: RidershipSource) -> Meaning:
     text = COUNT_WORDS.sub("", text).strip(" _-:/,()")
     if not text:
         return meaning
-    if text.isdecimal() and len(text) <= 2:
-        return meaning | {"number": text}
+    if len(number := whole_number(text)) <= 2 and number.isdecimal():
+        return meaning | {"number": number}
     if fold(text) in map(fold, getattr(source, "periods", ())):
         return meaning | {"time": text}
     if (day := read_day(text)) and (day.day or day.by_order):

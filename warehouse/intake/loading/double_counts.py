@@ -26,6 +26,7 @@ def check_other_columns(fields: SheetFields, dated: bool) -> dict[str, str]:
     Only their start is looked at if the sheet is dated, since it may be huge.
     """
     is_one_day = not (dated or fields.get("days") or fields.source.columns.get("date") == ())
+    is_one_sided = bool(fields.get("entries")) != bool(fields.get("exits"))
     keep = f"choose the rows to keep with {fields.place.setting}.only"
     texts_by_header = _texts_by_header(fields, None if is_one_day else 1)
     for header, texts in texts_by_header.items():
@@ -33,6 +34,12 @@ def check_other_columns(fields: SheetFields, dated: bool) -> dict[str, str]:
         if 0 < len(totals) < len(texts) < MOST_TEXTS:
             message = f"has rows whose '{header}' is '{totals[0]}', which are added to the others."
             fields.notes.append(("totals_added", f"{message} If they are sums, {keep}."))
+        if is_one_sided and len(texts) == 2 and not any(text[0].isdigit() for text in texts):
+            message = (
+                f"has rows whose '{header}' is '{texts[0]}' or '{texts[1]}', which are all counted one way."
+            )
+            mend = "If they are entries and exits, map it as `movement`, and their counts as `passengers`."
+            fields.notes.append(("column_not_read", f"{message} {mend}"))
         if not is_one_day:
             continue
         if len(dates := _kinds(texts, _date_in)) > 1:

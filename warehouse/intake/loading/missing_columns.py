@@ -14,6 +14,7 @@ from data_contracts.tables import Column, Table
 from warehouse.intake.loading.layout import Layout
 from warehouse.intake.loading.spool import key_of
 from warehouse.reading.headers import missing_column
+from warehouse.reading.layout import is_figure
 from warehouse.reading.sheets import Sheet
 
 SAMPLE_ROWS = 500
@@ -80,6 +81,8 @@ def _guesses(
 ) -> dict[str, str]:
     """Each field's likeliest header, by its words and by what its cells hold. Ties go to the leftmost."""
     free = [index for index, text in enumerate(sheet.header) if text and index not in layout.indexes]
+    # A header such as 08:00 is a value, and its column holds only a part of the counts.
+    free = [index for index in free if not is_figure(sheet.header[index])]
     batch = next(iter(sheet.batches(free)), None) if free else None
     cells: dict[int, list[str]] = {
         index: batch[key_of(index)][:SAMPLE_ROWS].drop_null().to_pylist() if batch else [] for index in free

@@ -19,6 +19,7 @@ from data_contracts.values.dates import (
     parse_moments,
     read_day,
 )
+from data_contracts.values.numbers import whole_number
 from data_contracts.values.spelling import plain
 from data_contracts.values.times import parse_hours, parse_times
 from warehouse.intake.loading.fields import Field, SheetFields
@@ -37,7 +38,6 @@ _DAYS_ZERO = {
 _UTC_HEADER = re.compile(
     r"(?<![a-z])(?:utc|gmt|zulu)(?![a-z])(?: ?([+-])0?(\d\d?)(?::?00)?(?![\d:])|(?! ?[+-]\d))"
 )
-_WHOLE_NUMBER = re.compile(r"(\d{1,4})(?:\.0)?[年月日년월일]?")
 _YEAR_AND_MONTH = re.compile(r"(\d{4})\D? ?(0?[1-9]|1[0-2])[月월]?")
 _MIDNIGHT_OFFSET = re.compile(r"[T ]00:00(:00(\.0+)?)? ?(Z|UTC|[+-]\d\d(:?\d\d)?)$", re.I)
 _HAS_DATE = re.compile(
@@ -134,7 +134,7 @@ def _month_text(year: str, month: str) -> str | None:
 
 
 def _digits(text: str) -> str:
-    return match[1] if (match := _WHOLE_NUMBER.fullmatch(plain(text))) else text
+    return whole_number(plain(text).rstrip("年月日년월일"))
 
 
 def without_dummy_date(time: Field, day: Field | None) -> Field:

@@ -13,7 +13,7 @@ from data_contracts.settings.sources import RidershipSource
 from data_contracts.tables import Table
 from data_contracts.values.dates import read_day
 from data_contracts.values.spelling import IS_TOTAL, plain
-from data_contracts.values.words import MOVEMENT_WORDS, day_type_in, movement_in, movement_named, weekdays_in
+from data_contracts.values.words import MOVEMENT_WORDS, day_type_in, movement_named, weekdays_in
 from warehouse.intake.loading.across import TIME_FIELDS, add_movements_below, find_across
 from warehouse.intake.loading.layout import Layout, headers_named, lay_out
 from warehouse.intake.loading.spool import key_of
@@ -21,7 +21,13 @@ from warehouse.reading.sheets import Sheet
 
 GATES = ("entries", "exits")
 MOST_SAMPLE_TEXTS = 100
-_LABELS = (*shapes.WHEN, shapes.LINE, shapes.STATION, shapes.BOARDINGS["direction"], shapes.MOVEMENT)
+_LABELS = (
+    *shapes.WHEN,
+    shapes.LINE,
+    shapes.STATION,
+    shapes.BOARDINGS["direction"].or_blank(),
+    shapes.MOVEMENT,
+)
 LABELS_ALONE = Table("labels", "What a row of counts is of.", (*_LABELS, shapes.ORIGIN, shapes.DESTINATION))
 ONE_COUNT = Table("one_count", "Entries or exits at one station.", (*_LABELS, shapes.PASSENGERS))
 
@@ -203,5 +209,5 @@ def _has_two_sides(layout: Layout) -> bool:
 
 def _movement_alone(text: str) -> str | None:
     """The movement that a cell names with no other word, so that "Exit A" and "On time" name none."""
-    side = movement_in(text)
-    return side if side and MOVEMENT_WORDS[side].fullmatch(plain(text).removesuffix("인원")) else None
+    word = plain(text).removesuffix("인원").strip(".:")
+    return next((side for side, words in MOVEMENT_WORDS.items() if words.fullmatch(word)), None)

@@ -12,7 +12,7 @@ from data_contracts.names import fold
 from data_contracts.settings.sources import RidershipSource
 from data_contracts.tables import Table
 from data_contracts.values.numbers import parse_numbers
-from data_contracts.values.spelling import HAS_TOTAL, IS_TOTAL
+from data_contracts.values.spelling import HAS_TOTAL, IS_TOTAL, plain
 from data_contracts.values.words import movement_in
 from warehouse.intake.loading.across import TIME_FIELDS
 from warehouse.intake.loading.double_counts import check_other_columns, refuse_second_matrix
@@ -247,7 +247,7 @@ class RidershipSheet:
 
     def _by_movement(self, fields: SheetFields, movement: Field, count: Lookup) -> dict[str, Lookup]:
         """One column of counts as two. A side that no row has is left out, as it may be in another file."""
-        sides = np.array([movement_in(text or "") or "" for text in movement.texts], dtype=str)
+        sides = np.array([movement_in(plain(text or "")) or "" for text in movement.texts], dtype=str)
         mend = f"Give its meaning in {fields.place.setting}.replace, as in `movement: {{E: entry, S: exit}}`."
         fields.reject(movement, sides == "", f"It is neither entry nor exit. {mend}")
         fields.may_say_total(movement, surely=movement.where(IS_TOTAL.fullmatch))

@@ -22,6 +22,7 @@ MOST_REPEATED_SHARE = 0.1
 MOST_FOOTER_ROWS = 50
 ROWS_TO_COMPARE = 2000
 STAYS_BLANK = ""
+RULE = re.compile(r"[-=_*`~#]{3,}")
 
 
 class TidyRows:
@@ -38,15 +39,24 @@ class TidyRows:
             return
         batches = chain([first], batches)
         has_blanks = any(first[key_of(index)].null_count for index in self._labels)
-        if self._fill_down is not False and (has_blanks or self._fill_down or self._sheet.merged):
+        if (
+            self._labels
+            and self._fill_down is not False
+            and (has_blanks or self._fill_down or self._sheet.merged)
+        ):
             batches = self._filled(first, batches)
         yield from batches
 
     def _filled(self, first: pa.RecordBatch, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        blanks = [first[key_of(at)].null_count / first.num_rows for at in self._labels]
+        if blanks and blanks[0] == 0 and blanks[-1] >= 0.5:
+            self._labels.reverse()  # the groups run from right to left
         sample = self._label_texts(first)
         # The innermost label tells the rows of a group apart, so it is never filled in.
-        innermost = max((at for at in self._labels if sample[at].notna().mean() >= 0.5), default=-1)
-        outer = [at for at in self._labels if at < innermost]
+        innermost = next(
+            (at for at in self._labels[::-1] if sample[at].notna().mean() >= 0.5), self._labels[0]
+        )
+        outer = self._labels[: self._labels.index(innermost)]
         grouped = outer if self._fill_down else _grouped(sample, outer, innermost)
         merged = [at for at in self._labels if at in self._sheet.merged and at not in grouped]
         if not grouped and not merged:
@@ -131,7 +141,7 @@ def _grouped(sample: pd.DataFrame, outer: Sequence[int], innermost: int) -> list
 
 
 def _starts_a_group(labels: pd.DataFrame, at: int) -> "pd.Series[bool]":
-    left = labels[[index for index in labels.columns if int(index) < at]].fillna(STAYS_BLANK)
+    left = labels.iloc[:, : [int(index) for index in labels.columns].index(at)].fillna(STAYS_BLANK)
     return (left != left.shift()).any(axis=1)
 
 
@@ -152,6 +162,8 @@ def _is_note(columns: Sequence[Sequence[str | None]], row: int) -> bool:
     if not filled:
         return False
     column, first = filled[0]
+    if all(RULE.fullmatch(text) for _, text in filled):
+        return True
     has_figures = any(is_figure(text) for _, text in filled[1:])
     is_code = not re.search(r"[\s:：]", first) and re.search(r"\d", first)
     if (
