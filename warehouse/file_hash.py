@@ -5,14 +5,17 @@ import os
 import time
 from pathlib import Path
 
+from warehouse.reading.limits import check_file_size
+
 # A file system may keep times to 2 s, so a file that changed more recently could change again unseen.
 SETTLED_NS = 3 * 10**9
 
 _known: dict[Path, tuple[tuple[int, ...], str]] = {}
 
 
-def file_hash(path: Path) -> str:
+def file_hash(path: Path, shown_as: str = "") -> str:
     """Return the hash of the file's content. This process reads it again only if it may have changed."""
+    check_file_size(path.stat().st_size, shown_as or path.name)
     with path.open("rb") as file:
         status, now_ns = os.fstat(file.fileno()), time.time_ns()
         # A copy can keep the size and the modification time, but no program can set the change time.

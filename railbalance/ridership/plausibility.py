@@ -51,8 +51,8 @@ def rising_counters(counts: RidershipCounts) -> Iterator[Finding]:
                 message = (
                     f"{grain.files[0]} has counts that only rise from one time to the next, up to "
                     f"{rows['passengers'].max():,.0f}, as the readings of counters do. If that is what they "
-                    "are, set inputs.ridership.cumulative to true. If a reading includes the hour that its row "
-                    "names, set inputs.ridership.time_marks to start too."
+                    "are, set inputs.ridership.cumulative to true. If a reading includes the hour that "
+                    "its row names, set inputs.ridership.time_marks to start too."
                 )
                 yield Finding("rising_counters", "ridership", message)
                 break

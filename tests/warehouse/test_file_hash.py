@@ -4,7 +4,9 @@ import time
 
 import pytest
 
+from data_contracts.errors import InputError
 from warehouse import file_hash as hashing
+from warehouse.reading import limits
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows keeps no change time")
@@ -25,3 +27,12 @@ def test_a_file_is_read_once_unless_it_may_have_changed(tmp_path, monkeypatch):
     path.write_bytes(b"999")
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert hashing.file_hash(path) == hashlib.sha256(b"999").hexdigest()
+
+
+def test_a_file_over_the_limit_is_refused_before_it_is_opened(tmp_path, monkeypatch):
+    path = tmp_path / "huge.csv"
+    path.write_bytes(b"0" * 11)
+    monkeypatch.setattr(limits, "MOST_FILE_BYTES", 10)
+    monkeypatch.setattr(type(path), "open", None)
+    with pytest.raises(InputError, match=r"^inbox/huge\.csv: .* over the limit"):
+        hashing.file_hash(path, "inbox/huge.csv")

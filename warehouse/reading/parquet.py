@@ -12,7 +12,8 @@ from data_contracts.values.numbers import LIKE_THOUSANDS
 from warehouse.reading import limits
 from warehouse.reading.batches import batch_of_columns, cell_text, numbered_from, trim, trimmed_column
 from warehouse.reading.layout import Sheet
-from warehouse.reading.source import EXPORT_AGAIN, SPLIT_IT, Source
+from warehouse.reading.limits import SPLIT_IT
+from warehouse.reading.source import EXPORT_AGAIN, Source
 
 BATCH_ROWS = 2**17
 

@@ -8,7 +8,7 @@ from data_contracts.settings.files import FileSettings
 from warehouse.reading import limits
 from warehouse.reading.layout import HeaderScore, Sheet
 from warehouse.reading.parquet import parquet_sheets
-from warehouse.reading.source import SPLIT_IT, Source, gunzipped, suffix_of, zip_entries, zip_members
+from warehouse.reading.source import Source, gunzipped, suffix_of, zip_entries, zip_members
 from warehouse.reading.text import text_sheets
 from warehouse.reading.workbooks import workbook_sheets
 
@@ -46,9 +46,7 @@ def _file_source(path: Path, shown_as: str) -> Source:
     if not path.is_file():
         raise source.refusal("There is no such file.", "Check its name, and any link that leads to it.")
     size_bytes = path.stat().st_size
-    if size_bytes > limits.MOST_FILE_BYTES:
-        size, most = limits.size_text(size_bytes), limits.size_text(limits.MOST_FILE_BYTES)
-        raise source.refusal(f"The file is {size}, which is over the limit of {most}.", SPLIT_IT)
+    limits.check_file_size(size_bytes, shown_as)
     return replace(source, stored_bytes=size_bytes)
 
 

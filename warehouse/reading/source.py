@@ -13,9 +13,9 @@ from typing import IO, cast
 from data_contracts.errors import InputError, Problem
 from warehouse.reading import limits
 from warehouse.reading.files import is_litter
+from warehouse.reading.limits import SPLIT_IT
 
 EXPORT_AGAIN = "Export or download it again."
-SPLIT_IT = "Split it into smaller files, such as one for each month."
 NOTE_SUFFIXES = {".md", ".pdf", ".doc", ".docx", ".rtf", ".htm", ".html", ".png", ".jpg", ".jpeg"}
 UNPACKING_ERRORS = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError)
 ZIP_ENCRYPTED, ZIP_NAME_IS_UTF8 = 0x1, 0x800

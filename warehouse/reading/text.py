@@ -23,6 +23,9 @@ from warehouse.reading.text_rows import MOST_LINES_IN_A_RECORD, Record, Shape, r
 # The comma is last, and so loses ties: it is also a decimal mark.
 SEPARATORS = "\t;|,"
 LINE_END = re.compile(rb"\r\n?|\n")
+LINE = re.compile(rb"([^\r\n]*)(?:\r\n?|\n)")
+BLANK = b" \t,;|\r\n"
+MOST_BLANK_LINES_AT_TOP = 20_000
 SEPARATOR_LINE = re.compile(r'"?sep=([^"])"?[,;\t ]*', re.IGNORECASE)
 CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0e-\x19]")
 MARKUP = re.compile(r"\s*(<[?!]|<html|<table|%PDF|\{\s*\"|\[\s*\{|\{\\rtf)", re.IGNORECASE)
@@ -48,7 +51,7 @@ def text_sheets(source: Source, settings: FileSettings, score: HeaderScore) -> I
 
     def batches(indexes: Sequence[int]) -> Iterator[pa.RecordBatch]:
         chunks = decoding.utf8_chunks(source, settings.encoding, decoding.CHUNK_BYTES)
-        return text_batches(_without_lines(chunks, above), above + 1, shape, indexes)
+        return text_batches(_without_lines(_mostly_filled(chunks, source), above), above + 1, shape, indexes)
 
     yield Sheet(source.member, heading.header, heading.row, heading.titles, separator, batches, heading.top)
 
@@ -57,14 +60,18 @@ def _top_lines(source: Source, settings: FileSettings) -> list[str]:
     """Enough lines to find the header in. They are decoded in the same chunks as the rows, so both agree."""
     wanted = rows_to_look_at(settings) + MOST_LINES_IN_A_RECORD
     lines: list[str] = []
+    filled = 0
     for chunk in decoding.utf8_chunks(source, settings.encoding, decoding.CHUNK_BYTES):
-        for line in chunk.splitlines():
-            lines.append(readable(line.decode(errors="surrogateescape")))
-            wanted -= bool(line.strip(b" \t,;|"))
-            if wanted <= 0:
+        for match in LINE.finditer(chunk):
+            lines.append(readable(match[1].decode(errors="surrogateescape")))
+            is_filled = bool(match[1].strip(BLANK))
+            wanted, filled = wanted - is_filled, filled + is_filled
+            if wanted <= 0 or (filled and len(lines) - filled > MOST_BLANK_LINES_AT_TOP):
                 return lines
-        if len(lines) > limits.MOST_LINE_BYTES and not any(lines):
-            raise source.refusal("The file starts with millions of empty lines.", "Remove them.")
+            if len(lines) - filled > MOST_BLANK_LINES_AT_TOP:
+                raise source.refusal(
+                    f"It starts with over {MOST_BLANK_LINES_AT_TOP:,} empty lines.", "Remove them."
+                )
     return lines
 
 
@@ -108,6 +115,17 @@ def _usual_width(header: Sequence[str], top: Sequence[Record], above: int) -> in
     width = commonest(map(len, rows))
     is_usual = sum(len(row) == width for row in rows) > len(rows) / 2
     return width if is_usual and width >= extent(header) else len(header)
+
+
+def _mostly_filled(chunks: Iterable[bytes], source: Source) -> Iterator[bytes]:
+    blank_bytes = 0
+    for chunk in chunks:
+        if not chunk[:4096].strip(BLANK) and not chunk.translate(None, BLANK):
+            blank_bytes += len(chunk)
+        if blank_bytes > limits.MOST_BLANK_BYTES:
+            what = f"It has over {limits.size_text(limits.MOST_BLANK_BYTES)} of empty lines."
+            raise source.refusal(what, "Remove them.")
+        yield chunk
 
 
 def _without_lines(chunks: Iterable[bytes], count: int) -> Iterator[bytes]:

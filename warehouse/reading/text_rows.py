@@ -102,13 +102,17 @@ WIDE_LETTER = (
 )
 
 
-def split_lines(chunk: bytes) -> pa.LargeBinaryArray:
-    """Each line with its end, without copying. The chunk ends with a line end."""
+def _line_ends(chunk: bytes) -> NDArray[np.bool_]:
     data = np.frombuffer(chunk, np.uint8)
     is_end = data == ord("\n")
     if b"\r" in chunk:
         is_end |= (data == ord("\r")) & ~np.append(is_end[1:], False)
-    offsets = np.append(0, np.flatnonzero(is_end) + 1).astype(np.int64)
+    return np.asarray(is_end)
+
+
+def split_lines(chunk: bytes) -> pa.LargeBinaryArray:
+    """Each line with its end, without copying. The chunk ends with a line end."""
+    offsets = np.append(0, np.flatnonzero(_line_ends(chunk)) + 1).astype(np.int64)
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(chunk)]
     return pa.Array.from_buffers(pa.large_binary(), len(offsets) - 1, buffers)
 
@@ -195,6 +199,9 @@ def parse_quickly(chunk: bytes, shape: Shape, indexes: Sequence[int]) -> Parsed 
     """None unless each line is one well-formed row, or empty."""
     if not shape.separator.isascii():
         return None
+    blank = b" \r\n" + shape.separator.encode()
+    if not chunk[:4096].strip(blank) and not chunk.translate(None, blank):
+        return Parsed(batch_of_rows([], [], [], indexes), int(_line_ends(chunk).sum()))
     if b'"' in chunk and not quotes_are_regular(chunk, shape.separator):
         return None
     try:
@@ -230,13 +237,16 @@ def parse_mixed(chunk: bytes, shape: Shape, indexes: Sequence[int], more_follow:
     lines = split_lines(chunk)
     cells = min(shape.width, len(shape.header))
     regular = are_regular(lines, shape.separator, cells, shape.width - cells)
-    odd, end = _odd_records(lines, np.flatnonzero(~regular), shape.separator, more_follow)
+    gap = rf"\x{ord(shape.separator):02x}" if shape.separator.isascii() else ""
+    blank = np.array(pc.match_substring_regex(lines, rf"\A[ {gap}\r\n]*\z"), dtype=bool)
+    regular &= ~blank
+    odd, end = _odd_records(lines, np.flatnonzero(~regular & ~blank), shape.separator, more_follow)
     for record in odd:
         regular[record.start : record.end] = False
     numbers = np.flatnonzero(regular[:end])
     quick = parse_quickly(joined(lines.take(numbers)), shape, indexes) if len(numbers) else None
     if quick is None:
-        odd, end = _odd_records(lines, np.arange(len(lines)), shape.separator, more_follow)
+        odd, end = _odd_records(lines, np.flatnonzero(~blank), shape.separator, more_follow)
     batch = _batch_of_records(odd, shape, indexes)
     if quick is not None:
         renumbered = quick.batch.set_column(0, "source_row", pa.array(numbers).take(quick.batch.column(0)))

@@ -18,7 +18,7 @@ from warehouse.reading.batches import batch_of_rows, cell_text, is_row
 from warehouse.reading.failed_cells import FailedCells, failed_cells, with_ods_errors_shown
 from warehouse.reading.layout import HeaderScore, Heading, NumberedRow, Sheet, find_heading, rows_to_look_at
 from warehouse.reading.source import EXPORT_AGAIN, Source
-from warehouse.reading.workbook_size import workbook_in_memory
+from warehouse.reading.workbook_size import check_sheet_size, workbook_in_memory
 
 BATCH_ROWS = 50_000
 # A time past 24:00 in a cell formatted as a time of day arrives as a moment just after this one.
@@ -39,6 +39,9 @@ def workbook_sheets(source: Source, settings: FileSettings, score: HeaderScore) 
         place = replace(source, member=f"{source.member}/{name}" if source.member else name)
         with _refusing_damage(place):
             cells = Cells(workbook.get_sheet_by_name(name), failed_cells(source, name))
+        if source.start(2) != b"PK" and (end := cells.values.end):
+            # An xls sheet is small enough to load before it is measured.
+            check_sheet_size(place, end[1] + 1, end[0] + 1, source.stored_bytes)
         if top := list(islice(_rows(place, cells, set()), rows_to_look_at(settings))):
             yield _sheet(place, cells, find_heading(place, top, settings, score))
 

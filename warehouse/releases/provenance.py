@@ -74,7 +74,7 @@ def _input_hashes(workspace: Path, settings: Settings) -> dict[str, str]:
 
 def _file_hash(path: Path, name: str) -> str:
     try:
-        return file_hash(path)
+        return file_hash(path, name)
     except PermissionError as error:
         what = f"It cannot be opened ({error.strerror})."
         raise InputError(Problem(what, "Allow it to be read, or remove it.", name)) from None

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from data_contracts.errors import InputError, Problem
+from warehouse.reading.limits import check_file_size
 from warehouse.storage.base import Files
 
 
@@ -50,6 +51,7 @@ class S3Storage:
 
     def download(self, path: str, target: Path) -> None:
         with self._faults(), target.open("wb") as file, self._s3.open(self._key(path)) as source:
+            check_file_size(source.size, self.location(path))
             while block := source.read(2**24):
                 file.write(block)
 

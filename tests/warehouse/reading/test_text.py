@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.warehouse.reading.samples import HEADER, ROWS, as_text, numbered, read, refusal, sheets_of, write
-from warehouse.reading import decoding
+from warehouse.reading import decoding, limits
 from warehouse.reading.text_rows import OPEN_QUOTE, Shape, records, text_batches
 
 SHAPE = Shape(",", HEADER, 3)
@@ -119,3 +119,13 @@ def test_arrow_and_the_careful_reader_agree_on_damaged_text(rows, lines_in_a_chu
     ]
     found = rows_in_chunks([(line + end).encode() for line in lines], lines_in_a_chunk)
     assert [(row[0], bool(row[1]), *(cell or "" for cell in row[2:])) for row in found] == expected
+
+
+@pytest.mark.parametrize("blank", ["\n", " \r\n", ",\n", ",,\r"])
+def test_long_runs_of_empty_lines_keep_the_row_numbers_up_to_a_limit(tmp_path, monkeypatch, blank):
+    monkeypatch.setattr(decoding, "CHUNK_BYTES", 2**14)
+    path = write(tmp_path / "a.csv", as_text([HEADER, ROWS[0]]) + blank * 50_000 + as_text(ROWS[1:]))
+    assert [row[:2] for row in read(path)] == [(2, None), (50_003, None), (50_004, None)]
+    monkeypatch.setattr(limits, "MOST_BLANK_BYTES", 10_000)
+    assert "of empty lines" in refusal(path)
+    assert "starts with over 20,000 empty lines" in refusal(write(path, blank * 50_000))

@@ -92,8 +92,19 @@ def test_choosing_sheets(tmp_path):
     assert "no sheet 'Saturdy'" in refusal(path, sheets=["Weekday", "Saturdy"])
 
 
-def test_a_stray_cell_far_from_the_table_is_refused_before_loading(tmp_path):
+@pytest.mark.parametrize("column", ["C", "AW", "XFD"])
+def test_a_stray_cell_far_from_the_table_is_refused_before_loading(tmp_path, column):
     workbook = openpyxl.Workbook()
-    workbook.active["A1"] = workbook.active["XFD1000000"] = "x"
+    workbook.active["A1"] = workbook.active[f"{column}1000000"] = "x"
     workbook.save(tmp_path / "a.xlsx")
-    assert "column XFD and row 1,000,000" in refusal(tmp_path / "a.xlsx")
+    assert f"column {column} and row 1,000,000" in refusal(tmp_path / "a.xlsx")
+
+
+def test_so_is_one_in_an_ods_file_but_empty_rows_under_a_table_are_not(tmp_path):
+    cell = '<table:table-cell office:value-type="string"><text:p>date</text:p></table:table-cell>'
+    gap = '<table:table-cell table:number-columns-repeated="48"/>'
+    rows = f"<table:table-row>{cell}</table:table-row>" * 2
+    rows += f'<table:table-row table:number-rows-repeated="999997">{gap}</table:table-row>'
+    assert sheets_of(write_ods(tmp_path / "a.ods", rows))[0].header == ("date",)
+    stray = f"<table:table-row>{gap}{cell}</table:table-row>"
+    assert "column AW and row 1,000,000" in refusal(write_ods(tmp_path / "a.ods", rows + stray))

@@ -74,7 +74,7 @@ def misplaced_files(workspace: Path, used_elsewhere: Collection[str]) -> list[Fi
 
 def _fingerprint(file: RawFile) -> str:
     try:
-        digest = hashlib.sha256(file_hash(file.path).encode())
+        digest = hashlib.sha256(file_hash(file.path, file.shown_as).encode())
     except OSError as error:
         what = f"It cannot be opened ({error.strerror})."
         raise InputError(Problem(what, "Allow it to be read, or remove it.", file.shown_as)) from None
