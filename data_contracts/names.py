@@ -69,12 +69,21 @@ class NameIndex:
         return f"Did you mean '{nearest[1]}'? " if (nearest := self.nearest(text)) else ""
 
 
+def is_code(text: str) -> bool:
+    """Return whether the text is a short code, such as RM, DELN, A01 or 7030."""
+    return bool(re.fullmatch(r"[A-Z0-9]{1,5}|\d+", text))
+
+
 def _likeness(one: str, other: str) -> float:
     """The share of letters in common, unless the words say more.
 
     A name whose words are all in the other, whole or abbreviated, is near however short. Two names that each
     have a word of their own, as "Farragut North" and "Farragut West" do, are not.
     """
+    # Codes and numbers that are nearly alike, as 7030 and 1030 or "14 St" and "34 St" are, are other places.
+    numbers = [{int(digits[:18]) for digits in re.findall(r"\d+", text)} for text in (one, other)]
+    if (all(numbers) and numbers[0] != numbers[1]) or (is_code(one) and is_code(other)):
+        return float(_key(one).lstrip("0") == _key(other).lstrip("0"))
     letters = SequenceMatcher(None, without_suffix(_key(one)), without_suffix(_key(other))).ratio()
     words = _words(one), _words(other)
     common = words[0] & words[1]

@@ -126,13 +126,16 @@ def read_inbox(
     network = Network(lines, settings.inputs)
 
     def work(connection: Connection) -> CheckedInbox:
-        loaded = load_files(connection, inbox_folder(workspace), settings.inputs, _context(settings, network))
+        loaded = load_files(
+            connection, inbox_folder(workspace), settings.inputs, reading_context(settings, network)
+        )
         return _checked(connection, settings, network, month, previous, why_log_expected, tuple(loaded))
 
     return with_warehouse(workspace, work, settings.operations.memory_limit_mb, warn)
 
 
-def _context(settings: Settings, network: Network) -> Context:
+def reading_context(settings: Settings, network: Network) -> Context:
+    """Return what the rest of the workspace means to the reading of a file."""
     return Context(
         settings.timezone,
         settings.service_day_start_hour,
@@ -187,7 +190,7 @@ def _checked(
     log = sort_log(entries, gazetteer, logged, settings.planned_lines, window, inputs.incidents)
 
     unknown = unknown_in(counts, demand.reasons, network)
-    names = unknown_names(unknown.stations, unknown.lines, log, gazetteer)
+    names = unknown_names(unknown.stations, unknown.lines, log, gazetteer, unknown.counted)
     most_unknown = inputs.checks.max_unknown_station_share
     findings = (
         *files.findings,

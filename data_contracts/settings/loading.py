@@ -16,7 +16,7 @@ from data_contracts.settings.workspace import Settings
 KeyPath = tuple[str | int, ...]
 
 
-class _TextLoader(yaml.SafeLoader):
+class TextLoader(yaml.SafeLoader):
     """Leaves every scalar but null as text, for the model to type.
 
     YAML's own guesses turn a station named No into false, stop 010 into 8 and 9:30 into 570.
@@ -47,8 +47,8 @@ def load_settings(workspace: Path) -> Settings:
 
 def parse_settings(text: str) -> Settings:
     try:
-        values = yaml.load(text, _TextLoader)
-        rows = dict(_rows_of_keys(yaml.compose(text, _TextLoader), ()))
+        values = yaml.load(text, TextLoader)
+        rows = dict(_rows_of_keys(yaml.compose(text, TextLoader), ()))
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         what = f"This is not valid YAML ({getattr(error, 'problem', None) or type(error).__name__})."

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from data_contracts.errors import InputError
-from flows.cli import check, export, init, releases, run, study, what_if
+from flows.cli import check, export, init, releases, run, study, suggest, what_if
 from flows.cli.common import console
 from railbalance import __version__
 
@@ -22,6 +22,7 @@ app = typer.Typer(
 COMMANDS = (
     run.demo,
     init.init,
+    suggest.suggest,
     check.check,
     run.run,
     what_if.what_if,

@@ -19,6 +19,8 @@ class UnknownNames:
     passengers: float
     """At unknown stations."""
     share: float
+    counted: set[str]
+    """The known stations that the files name."""
 
 
 def unknown_in(counts: RidershipCounts, reasons: "pd.Series[str]", network: Network) -> UnknownNames:
@@ -39,6 +41,7 @@ def unknown_in(counts: RidershipCounts, reasons: "pd.Series[str]", network: Netw
         _by_name(of_no_line.assign(name=of_no_line["line"]), counts, network),
         float(lost[VALUES[1:]].sum().max()),
         float(shares.fillna(0).max()),
+        {network.station_name(station) for station in frame["origin"].unique().tolist() if station >= 0},
     )
 
 

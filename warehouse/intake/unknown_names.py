@@ -1,7 +1,7 @@
 """The names in the files that the workspace does not know, each with the one that it is most like."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ from data_contracts.checked_inbox import UNKNOWN_NAMES
 from data_contracts.errors import Finding, InputError, Problem
 from warehouse.intake.incidents import SortedLog
 from warehouse.intake.places import Gazetteer
+from warehouse.suggest.spellings import Relation, are_told_apart, relation
 
 MOST_SUGGESTED = 100
 MOST_SHOWN = 5
@@ -16,9 +17,16 @@ MOST_PLACES = 10
 
 
 def unknown_names(
-    stations: pd.DataFrame, lines: pd.DataFrame, log: SortedLog, gazetteer: Gazetteer
+    stations: pd.DataFrame,
+    lines: pd.DataFrame,
+    log: SortedLog,
+    gazetteer: Gazetteer,
+    counted: Collection[str],
 ) -> pd.DataFrame:
-    """`stations` and `lines` have the `name`, `rows` and `passengers` of those unknown in the ridership."""
+    """`stations` and `lines` have the `name`, `rows` and `passengers` of those unknown in the ridership.
+
+    `counted` are the stations that the ridership does name.
+    """
     places = log.incidents.loc[log.incidents["place"] == "unknown", "location"]
     parts = [
         stations.assign(input="ridership", kind="station"),
@@ -30,7 +38,8 @@ def unknown_names(
     for part in parts:
         worst_first = part.sort_values(["passengers", "rows", "name"], ascending=[False, False, True])
         for rank, row in enumerate(worst_first.to_dict("records")):
-            nearest = _nearest(row["kind"], row["name"], gazetteer) if rank < MOST_SUGGESTED else {}
+            taken = counted if row["input"] == "ridership" else ()
+            nearest = _nearest(row["kind"], row["name"], gazetteer, taken) if rank < MOST_SUGGESTED else {}
             rows.append(row | nearest)
     table = pd.DataFrame(rows, columns=UNKNOWN_NAMES.column_names)
     types = dict.fromkeys(UNKNOWN_NAMES.column_names, "str") | {"rows": "int64", "passengers": "float64"}
@@ -54,7 +63,8 @@ def refuse_unknown_stations(
         listed = ", ".join(f"'{row['name']}'" for row in worst) + ", ..." * (len(stations) > len(worst))
         return [Finding("unknown_stations", "ridership", f"{what}, and are left out: {listed}.")]
     mend = (
-        "Give them as aliases, declare the lines that they are on with `assignment_only: true`, or raise "
+        "Give them as aliases (`railbalance suggest DIR` works them out), declare the lines that they are on "
+        "with `assignment_only: true`, or raise "
         f"inputs.checks.max_unknown_station_share.\n{station_aliases(stations)}"
     )
     problems = [
@@ -98,11 +108,15 @@ def _counted(texts: "pd.Series[str]") -> pd.DataFrame:
     return pd.DataFrame({"name": counts.index, "rows": counts.to_numpy(), "passengers": float("nan")})
 
 
-def _nearest(kind: str, name: str, gazetteer: Gazetteer) -> dict[str, str]:
+def _nearest(kind: str, name: str, gazetteer: Gazetteer, counted: Collection[str]) -> dict[str, str]:
+    """The line or station that the name may stand for, unless an alias would be wrong or of no use."""
     if kind == "line":
         return {"nearest": line[1], "line": line[1]} if (line := gazetteer.line_index.nearest(name)) else {}
     found = [(*near, line) for line, index in gazetteer.stations.items() if (near := index.nearest(name))]
-    if not found:
+    # A station of another line would, as an alias, join two stations into one.
+    if not found or any(index.find(name) for index in gazetteer.stations.values()):
         return {}
     _, station, line_name = max(found, key=lambda near: near[0])
-    return {"nearest": station, "line": line_name}
+    # "Peenya Industry" is no name of Peenya in a file that also has Peenya.
+    is_another = station in counted and relation(name, station) in (Relation.WITHIN, Relation.PART)
+    return {} if is_another or are_told_apart(name, station) else {"nearest": station, "line": line_name}

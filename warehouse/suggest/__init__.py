@@ -1,0 +1,1 @@
+"""Working out the settings that read the inbox, from the files themselves."""
