@@ -29,6 +29,8 @@ class WarningLevels(SettingsGroup):
     """A column that is not read may hold more counts, or may tell entries from exits."""
 
     # Ridership
+    counters_spread: Level = "warn"
+    """Counters are read hours apart, so the profile decides the hours of their passengers."""
     counter_jumps: Level = "warn"
     """A counter falls, jumps or is long unread, so the passengers of that interval are not known."""
     missing_days: Level = "warn"

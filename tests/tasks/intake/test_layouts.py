@@ -356,7 +356,14 @@ def test_a_rise_over_several_hours_is_shared_by_the_profile(space):
     space.inputs(ridership={"cumulative": True, "profile": {"weekday": {5: 9, 6: 1, 7: 2, 8: 4}}})
     assert "readings fall or jump" in str(space.error())
     space.ridership(COUNTERS + readings(["2025-03-03 04:00", "2025-03-03 08:30"], [50]))
-    assert demand(space.read(), "hour") == pytest.approx({6: 10, 7: 20, 8: 20})
+    inbox = space.read()
+    assert demand(inbox, "hour") == pytest.approx({6: 10, 7: 20, 8: 20})
+    assert "4 hours apart" in warnings(inbox, "counters_spread")
+
+
+def test_a_column_of_codes_is_not_offered_as_counts(space):
+    space.ridership("station_id,stationname,date,daytype,rides\n40350,Ash,2025-03-03,W,273\n")
+    assert "{entries: rides, exits: HEADER}" in str(space.error())
 
 
 def test_running_totals_that_rise_overnight_need_time_marks(space):

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from benchmarks.estimated_demand import write_lines
 from flows.scaffold.from_gtfs import write_gtfs_workspace
 from tests.tasks.intake.workspaces import LOG, OD, Workspace, demand, read, reasons
 
@@ -177,3 +178,14 @@ def test_the_netherlands(real_data, tmp_path):
     rows = pd.read_csv(file).dropna(subset="end_time")
     ours = rows[rows["rdt_lines"].str.contains(name, na=False)].sort_values("start_time")
     assert list(inbox.incidents["duration_min"]) == pytest.approx(list(ours["duration_minutes"]), abs=0.51)
+
+
+def test_bengaluru(tmp_path, real_data):
+    write_lines(tmp_path, {})
+    apply("Bengaluru", tmp_path)
+    put(tmp_path, "ridership", real_data / "data/bengaluru/stationpair-hourly.parquet")
+    inbox = read(tmp_path, "2025-08")
+    assert passengers(inbox) == 12_059_475
+    # By their hour of exit, the trips of 08:00 are under two thirds of those of 09:00.
+    hours = demand(inbox, "hour")
+    assert 0.7 < hours[8] / hours[9] < 1

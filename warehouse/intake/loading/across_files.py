@@ -41,6 +41,17 @@ def settle_across_files(connection: Connection, context: Context) -> None:
         }
         for file, count, row in lost.itertuples()
     ]
+    is_spread = (steps["set_aside"] == READ) & (steps["time_marks"] != TIME_MARKS.index("start"))
+    usual_h = (steps["read_at"] - steps["since"])[is_spread].groupby(steps["file"]).median() / HOUR_S
+    notes += [
+        {
+            "file": file,
+            "name": "counters_spread",
+            "message": f"{file} has readings {hours:.0f} hours apart. Their passengers are shared among "
+            "those hours by inputs.ridership.profile, which so decides the peak.",
+        }
+        for file, hours in usual_h[usual_h >= 2].items()
+    ]
     connection.begin()
     connection.execute(sql("forget_rises"))
     append(connection, "other_count_rows", rows)

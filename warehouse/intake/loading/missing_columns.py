@@ -11,6 +11,7 @@ from data_contracts.errors import Problem
 from data_contracts.names import fold
 from data_contracts.settings.sources import Source
 from data_contracts.tables import Column, Table
+from warehouse.intake.loading.across import CODE
 from warehouse.intake.loading.layout import Layout
 from warehouse.intake.loading.spool import key_of
 from warehouse.reading.headers import missing_column
@@ -104,6 +105,8 @@ def _guesses(
 
 def _score(column: Column, header: str, cells: list[str], is_station: Callable[[str], bool]) -> float:
     words = max(_likeness(fold(header), fold(known)) for known in (column.name, *column.headers))
+    if _CONTENT.get(column.name) is _COUNT and CODE.search(header) and not words:
+        return 0
     test: Callable[[str], object]
     if column.name in _STATION_FIELDS:
         test = is_station
