@@ -1,7 +1,10 @@
 """Great Expectations suites made from the contracts."""
 
+import threading
 from collections.abc import Iterator, Mapping
+from copy import copy, deepcopy
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -38,6 +41,7 @@ def validate(frames: Mapping[Table, pd.DataFrame]) -> pd.DataFrame:
     import great_expectations as gx
     from great_expectations.data_context.types import base
 
+    _reuse_configurations()
     config = base.DataContextConfig(
         store_backend_defaults=base.InMemoryStoreBackendDefaults(),
         analytics_enabled=False,
@@ -70,6 +74,28 @@ def failures(results: pd.DataFrame) -> list[str]:
     return [
         f"In {row.table_name}, {row.column_name} is not always {row.message}." for row in failed.itertuples()
     ]
+
+
+@cache
+def _reuse_configurations() -> None:
+    """Stop Great Expectations from rebuilding an expectation's configuration for each key that it looks up.
+
+    It does so some 150 times for each expectation, which is most of the cost of checking small tables. The
+    last one is kept while its expectation's fields stay equal, and each caller gets a copy.
+    """
+    from great_expectations.expectations.expectation import Expectation
+
+    build, last = vars(Expectation)["configuration"].fget, threading.local()
+
+    def configuration(expectation: Expectation) -> object:
+        fields = vars(expectation)
+        if getattr(last, "expectation", None) is not expectation or last.fields != fields:
+            last.expectation, last.fields, last.built = expectation, deepcopy(fields), build(expectation)
+        own = copy(last.built)
+        own._kwargs = dict(own.kwargs)
+        return own
+
+    Expectation.configuration = property(configuration)  # type: ignore[method-assign, assignment]
 
 
 def _column_rules(column: Column) -> Iterator[Rule]:

@@ -39,6 +39,17 @@ def test_each_kind_of_rule_can_fail(change, failure):
     assert failures(validate({TRAINS: pd.DataFrame(GOOD | change)})) == [f"In trains, {failure}."]
 
 
+def test_a_reused_configuration_follows_its_expectation_and_not_its_readers():
+    from great_expectations.expectations import ExpectColumnValuesToBeInSet
+
+    validate({TRAINS: pd.DataFrame(GOOD)})
+    expectation = ExpectColumnValuesToBeInSet(column="line", value_set=["red"])
+    expectation.configuration.kwargs["column"] = "number"
+    assert expectation.configuration.kwargs == {"column": "line", "value_set": ["red"]}
+    expectation.value_set.append("blue")
+    assert expectation.configuration.kwargs["value_set"] == ["red", "blue"]
+
+
 def test_an_expectation_that_cannot_run_is_not_blamed_on_the_data():
     with pytest.raises(RuntimeError, match="could not run"):
         validate({TRAINS: pd.DataFrame(GOOD).drop(columns="number")})
