@@ -17,7 +17,8 @@ deployments:
     parameters:
       workspace: "{{ $RAILBALANCE_WORKSPACE }}"
     schedules:
-      # At 06:00 on the 5th, when last month's files should be in. Put your own time zone here.
+      # At 06:00 on the 5th, when last month's files should be in. Keep these two equal to
+      # operations.schedule and timezone in railbalance.yaml: every run warns while they differ.
       - cron: "0 6 5 * *"
         timezone: UTC
     concurrency_limit:

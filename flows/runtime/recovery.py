@@ -59,10 +59,9 @@ def _lost_runs(client: SyncPrefectClient, deployment: UUID, last_alive: datetime
         flow_run_filter=FlowRunFilter.model_validate(wanted),
         sort="EXPECTED_START_TIME_DESC",  # type: ignore[arg-type]
     ):
-        ended_with_serve = (
-            last_alive and run.start_time and run.state and run.state.timestamp >= last_alive - MARGIN
-        )
-        if run.state_type in UNFINISHED or ended_with_serve:
+        was_due = run.expected_start_time and run.expected_start_time <= datetime.now(UTC)
+        ended_with_serve = last_alive and run.state and run.state.timestamp >= last_alive - MARGIN
+        if run.state_type in UNFINISHED or (was_due and ended_with_serve):
             yield run
 
 

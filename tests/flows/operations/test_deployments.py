@@ -1,11 +1,14 @@
 """prefect.yaml with a worker, and `railbalance serve`."""
 
+import os
 import re
 import shutil
 import signal
 import socket
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
+from urllib.parse import urlsplit
 from urllib.request import urlopen
 from zoneinfo import ZoneInfo
 
@@ -19,9 +22,10 @@ from flows.runtime.scheduling import scheduled_month
 from flows.runtime.server import local_server
 from tasks.telemetry import SWITCHED_OFF
 from tests.flows.operations.processes import PATIENCE_S, eventually, is_listening, running
-from tests.flows.operations.records import artifacts_of
+from tests.flows.operations.records import artifacts_of, runs_of
 from tests.flows.operations.tiny import labels_in, write_ridership, write_tiny
 from tests.running import replace_text, set_settings
+from warehouse.lock import workspace_lock
 
 pytestmark = pytest.mark.server
 PREFECT_YAML = Path(__file__).parents[3] / "prefect.yaml"
@@ -47,6 +51,7 @@ def test_deploy_and_a_worker(tiny, tmp_path, client, prefect_server, guarded):
 
     bad = write_tiny(tmp_path / "bad")
     replace_text(bad / "lines/blue/stations.csv", "Birch,2", "Birch,two")
+    set_settings(tiny, {"timezone": "Asia/Taipei"})
     good_run = client.create_flow_run_from_deployment(monthly.id)
     months = {"first_month": "2025-03", "last_month": "2025-03"}
     bad_run = client.create_flow_run_from_deployment(
@@ -56,6 +61,7 @@ def test_deploy_and_a_worker(tiny, tmp_path, client, prefect_server, guarded):
 
     good_state, bad_state = (client.read_flow_run(run.id).state for run in (good_run, bad_run))
     assert good_state.is_completed(), good_state.message
+    assert "in UTC, but railbalance.yaml has '0 6 5 * *' in Asia/Taipei" in good_state.message
     assert labels_in(tiny) == ["2025-03/v001"]
     assert set(artifacts_of(client, good_run.id)) >= {"data", "plan", "changes"}
     assert bad_state.is_failed()
@@ -69,40 +75,65 @@ def test_deploy_and_a_worker(tiny, tmp_path, client, prefect_server, guarded):
     )
 
 
-def test_serve_runs_a_late_run_for_its_own_month_and_stops_on_ctrl_c(tiny, tmp_path, guarded, command):
+def test_serve_runs_a_late_run_for_its_own_month_through_two_restarts(
+    tiny, tmp_path, guarded, command, webhook
+):
+    @contextmanager
+    def served():
+        options = {"log": log, "cwd": tmp_path, "env": environment, "start_new_session": True}
+        with running("railbalance", "serve", tiny, "--port", 0, **options) as serve:
+            try:
+                eventually(lambda: "Ctrl-C" in log.read_text() or serve.poll() is not None)
+                address = re.search(r"The UI is at (http://127.0.0.1:\d+)", log.read_text())[1]
+                with SyncPrefectClient(f"{address}/api") as client:
+                    yield serve, address, client
+            finally:
+                with suppress(ProcessLookupError):
+                    os.killpg(serve.pid, signal.SIGKILL)
+        eventually(lambda: not is_listening(urlsplit(address).port))
+
+    def started(client):
+        runs = [run for run in runs_of(client, tiny) if run.start_time]
+        return [(run.name, run.state_name) for run in sorted(runs, key=lambda run: run.start_time)]
+
     (tmp_path / "flows.py").write_text("raise SystemExit('A module of another project.')")
     write_ridership(tiny, "2025-02")
-    set_settings(tiny, {"timezone": "Asia/Taipei", "operations.schedule": "30 0 1 1 *"})
+    operations = {"schedule": "30 0 1 1 *", "failure_webhook": webhook.address}
+    set_settings(tiny, {"timezone": "Asia/Taipei", "operations": operations})
     log, environment = tmp_path / "serve.log", guarded | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
-    with running("railbalance", "serve", tiny, "--port", 0, log=log, cwd=tmp_path, env=environment) as serve:
-        eventually(lambda: "Ctrl-C" in log.read_text() or serve.poll() is not None)
-        address, port = re.search(r"The UI is at (http://127.0.0.1:(\d+))", log.read_text()).groups()
-        with urlopen(f"{address}/ui-settings") as settings, urlopen(f"{address}/v2/") as page:
-            assert f"{address}/api" in settings.read().decode()
-            assert b"<html" in page.read()
-        assert "is being served already" in command("serve", tiny, "--port", 0).err
 
-        with SyncPrefectClient(f"{address}/api") as client:
+    # While the test holds the lock, a run cannot end before the signal comes.
+    with workspace_lock(tiny):
+        with served() as (serve, address, client):
+            with urlopen(f"{address}/ui-settings") as settings, urlopen(f"{address}/v2/") as page:
+                assert f"{address}/api" in settings.read().decode()
+                assert b"<html" in page.read()
+            assert "is being served already" in command("serve", tiny, "--port", 0).err
             deployment = client.read_deployment_by_name("monthly/monthly")
             schedule = deployment.schedules[0].schedule
             assert (schedule.cron, schedule.timezone) == ("30 0 1 1 *", "Asia/Taipei")
             assert client.read_deployment_by_name("backfill/backfill").schedules == []
             # In UTC it is still February, and the inbox already has March.
             due = Scheduled(scheduled_time=datetime(2025, 3, 1, 0, 30, tzinfo=ZoneInfo("Asia/Taipei")))
-            run = client.create_flow_run_from_deployment(deployment.id, state=due)
-            eventually(lambda: client.read_flow_run(run.id).state.is_final())
-            run = client.read_flow_run(run.id)
-        assert (run.state_name, run.name, labels_in(tiny)) == (
-            "CompletedWithWarnings",
-            "tiny 2025-02",
-            ["2025-02/v001"],
-        )
+            client.create_flow_run_from_deployment(deployment.id, state=due)
+            eventually(lambda: started(client) == [("tiny 2025-02", "Running")])
+            serve.terminate()
+            assert serve.wait(PATIENCE_S) == 0
+        with served() as (serve, address, client):
+            eventually(lambda: started(client)[1:] == [("tiny 2025-02", "Running")])
 
+    with served() as (serve, address, client):
+        eventually(lambda: len(webhook.messages) == 3)
+        states = ("Cancelled", "Crashed", "CompletedWithWarnings")
+        assert started(client) == [("tiny 2025-02", state) for state in states]
+        eventually(lambda: "Finished in state CompletedWithWarnings" in log.read_text())
         serve.send_signal(signal.SIGINT)
         assert serve.wait(PATIENCE_S) == 0
+    assert labels_in(tiny) == ["2025-02/v001"]
+    events = [(message["event"], message["month"]) for message in webhook.messages]
+    assert events == [(event, "2025-02") for event in ("cancellation", "crash", "warnings")]
     assert log.read_text().endswith("Stopped.\n")
     assert not re.search("Traceback|ERROR", log.read_text())
-    assert not is_listening(int(port))
 
 
 def test_a_port_that_is_taken_is_named(tmp_path):
