@@ -46,6 +46,10 @@ class InputError(Exception):
         return "\n".join(lines)
 
 
+class LateError(InputError):
+    """The month's files have not come. A scheduled run may wait for them."""
+
+
 @dataclass(frozen=True)
 class Finding:
     """A warning for the summary and the `data_quality` table. `check` is its stable name."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
@@ -18,12 +19,14 @@ from flows.runtime.alerts import completed, notify, unusable_blocks
 from flows.runtime.compute import compute_for
 from flows.runtime.scheduling import month_wanted, name_run, schedule_disagreements, this_run
 from flows.runtime.time_limit import time_limit
+from flows.runtime.waiting import awaiting_files
 from flows.studies import studies
 from railbalance.studies.registry import release_tables
 from tasks.ingest import Workspace, hash_inputs, ingest_inbox, mirror_inbox, open_workspace
 from tasks.progress import announce, collected_warnings, warn
 from tasks.publish import (
     DraftWithStudies,
+    catch_up_database,
     check_results_folder,
     dimension_tables,
     find_releases,
@@ -32,6 +35,7 @@ from tasks.publish import (
     update_current,
     write_release,
 )
+from tasks.pull import SourceDownError, pull_sources
 from tasks.results import Results
 from tasks.step import io_step
 from tasks.validate import validate_inputs, validate_results
@@ -73,9 +77,13 @@ def monthly(workspace: Path, month: str | None = None) -> Outcome:
             name_run(folder, wanted)
         with workspace_lock(folder, announce):
             settings = load_settings(folder)  # They may have changed during a wait.
-            with time_limit(settings.operations.time_limit_min):
-                _check_set_up(folder, settings, wanted)
-                outcome = _run_month(folder, settings, wanted)
+            try:
+                with time_limit(settings.operations.time_limit_min):
+                    _check_set_up(folder, settings, wanted)
+                    outcome = _run_month(folder, settings, wanted)
+            except (InputError, SourceDownError) as error:
+                catch_up_database(Releases(folder, settings), settings)
+                return cast("Outcome", awaiting_files(error, settings))
     outcome = replace(outcome, warnings=tuple(warnings))
     summary = f"{outcome.sentence}: {outcome.location}"
     for warning in outcome.data_warnings:
@@ -93,6 +101,9 @@ def _check_set_up(folder: Path, settings: Settings, month: str | None) -> None:
 
 
 def _run_month(folder: Path, settings: Settings, month: str | None) -> Outcome:
+    if settings.operations.sources:
+        announce("Pulling the files")
+        pull_sources(folder, settings, month)
     announce("Loading the inbox")
     if settings.operations.inbox:
         mirror_inbox(folder, settings)

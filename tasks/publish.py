@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from data_contracts.checked_inbox import CheckedInbox
+from data_contracts.errors import InputError, Problem
 from data_contracts.results.dimensions import DIM_PERIOD, DIM_RELEASE
 from data_contracts.results.operable import DAY_PLAN
 from data_contracts.results.plans import PLAN_COSTS, SERVICE_PLAN
@@ -19,6 +21,7 @@ from railbalance.gtfs.export import plan_feed
 from railbalance.report.changes import COMPARED_TABLES
 from railbalance.report.page import report_html
 from railbalance.report.view import ReleaseTables, ReleaseView
+from tasks.blocks import read_secret_block
 from tasks.ingest import Workspace
 from tasks.progress import warn
 from tasks.results import Results
@@ -29,6 +32,9 @@ from warehouse.releases.formats import DamageError
 from warehouse.releases.publishing import Draft, publish
 from warehouse.releases.standing import standing_of
 from warehouse.releases.store import Release, Releases
+
+if TYPE_CHECKING:
+    from warehouse.database.update import Update
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,15 +83,46 @@ def recommended_feed(workspace: Workspace, draft: Draft) -> bytes | None:
     return plan_feed(workspace.lines, plan, workspace.settings, draft.month)
 
 
-def sync_live(releases: Releases, settings: Settings) -> None:
+def sync_live(releases: Releases, settings: Settings) -> bool:
     """Bring all that dashboards read into line with the live releases. The caller holds the lock.
 
     Every change of what is live ends here: a publish, an approval, a rollback and a withdrawal. So does a run
     that publishes nothing, which finishes whatever an earlier one left.
+    Returns False if the database is still behind.
     """
     mend_current(releases, warn)
     for problem in releases.lost():
         warn(str(problem))
+    return catch_up_database(releases, settings)
+
+
+def catch_up_database(releases: Releases, settings: Settings) -> bool:
+    """Update the database, if there is one. A failure loses nothing, so it is a warning, and gives False."""
+    if not settings.operations.database:
+        return True
+    try:
+        update = update_database(releases, settings)
+    except (InputError, OSError) as error:
+        warn(
+            f"The database is behind. {error} The next run, or `railbalance database`, brings it up to date."
+        )
+        return False
+    for warning in update.warnings:
+        warn(warning)
+    return True
+
+
+def load_database(releases: Releases, settings: Settings, rebuild: bool = False) -> "Update":
+    """Make the database of `operations.database` equal to results/current/. The caller holds the lock."""
+    if (database := settings.operations.database) is None:
+        what, mend = "It is not set.", "Give a PostgreSQL address there."
+        raise InputError(Problem(what, mend, setting="operations.database"))
+    try:
+        from warehouse.database import update
+    except ImportError:
+        what, mend = "It needs a PostgreSQL driver.", "Install railbalance with the postgres extra."
+        raise InputError(Problem(what, mend, setting="operations.database")) from None
+    return update.update_database(releases.storage, database, settings.name, read_secret_block, rebuild)
 
 
 def release_warnings(release: Release) -> list[str]:
@@ -107,6 +144,8 @@ find_releases = io_step(standing_of, "check the releases of {month}")
 write_report = step(render_report, "write the report")
 write_feed = step(recommended_feed, "write the GTFS feed")
 write_release = io_step(publish, "publish {draft.month}")
+# A long outage is left to the next run.
+update_database = io_step(load_database, "update the database").with_options(retries=2)
 update_current = io_step(sync_live, "update results/current")
 
 

@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 from tasks.telemetry import switch_off_telemetry
 
+pytest_plugins = ["tests.servers.fixtures"]
+
 switch_off_telemetry()
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from data_contracts.errors import Finding, Problem, refuse
+from data_contracts.errors import Finding, InputError, LateError, Problem
 from data_contracts.settings.base import Positive, SettingsGroup, Share
 
 Level = Literal["fail", "warn", "ignore"]
+# The rest of the month may still be published, so a scheduled run waits for it.
+SIGNS_OF_LATE_FILES = ("log_ends_early", "missing_days", "month_not_ended", "too_few_days")
 
 
 class WarningLevels(SettingsGroup):
@@ -235,7 +237,9 @@ class DataChecks(WarningLevels):
     def enforce(self, findings: Iterable[Finding]) -> list[Finding]:
         """Raise the warnings that are set to `fail`, and return those that are set to `warn`."""
         found = list(dict.fromkeys(findings))
-        refuse([_stop(finding) for finding in found if self.fails(finding.check)])
+        if failed := [finding for finding in found if self.fails(finding.check)]:
+            is_late = all(finding.check in SIGNS_OF_LATE_FILES for finding in failed)
+            raise (LateError if is_late else InputError)(*map(_stop, failed))
         return [finding for finding in found if self.level(finding.check) == "warn"]
 
 

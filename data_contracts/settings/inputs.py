@@ -25,6 +25,8 @@ def _is_a_period(text: str) -> str:
     return text
 
 
+InboxFolder = Literal["incidents", "ridership"]
+"""The folders of the inbox. Each has a group of its name in `InputSettings`."""
 Month = Annotated[str, AfterValidator(_is_a_month)]
 Period = Annotated[str, AfterValidator(_is_a_period)]
 Hour = Annotated[int, Field(ge=0, le=47)]

@@ -2,12 +2,13 @@
 
 import re
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Literal, Self
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, field_validator, model_validator
 
-from data_contracts.settings.base import SettingsGroup
+from data_contracts.settings.base import Positive, SettingsGroup
+from data_contracts.settings.connections import DatabaseSettings, PulledSource
 
 WEB_ADDRESS = re.compile(r"https?://[^\s/@?#]+([/?][!-~]*)?")
 Ending = Literal["failure", "crash", "cancellation", "warnings", "success"]
@@ -36,6 +37,23 @@ class OperationsSettings(SettingsGroup):
     """Read `incidents/` and `ridership/` under this `s3://` address, not `inbox/`. Needs the `s3` extra."""
     results: str | None = None
     """Publish under this `s3://` address, not `results/`. Needs the `s3` extra."""
+    sources: tuple[PulledSource, ...] = ()
+    """Where each run pulls its raw files from."""
+    late_days: float = Field(default=0, ge=0, le=366)
+    """How long a scheduled run waits for files that are late, before it fails."""
+    late_retry_hours: Positive = 6
+    """How often it looks for them."""
+    database: DatabaseSettings | None = None
+    """A PostgreSQL database that is kept equal to the live releases. Needs the `postgres` extra."""
+
+    @model_validator(mode="after")
+    def _has_one_inbox(self) -> Self:
+        if self.inbox and self.sources:
+            raise ValueError(
+                "`sources` land in inbox/, which is not read when `inbox` is set. "
+                "Remove `inbox`, and list its folders as sources, such as s3://bucket/ridership/."
+            )
+        return self
 
     @field_validator("schedule")
     @classmethod

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from data_contracts.errors import InputError
-from flows.cli import check, export, init, releases, run, study, suggest, what_if
+from flows.cli import check, connections, export, init, releases, run, study, suggest, what_if
 from flows.cli.common import console
 from railbalance import __version__
 
@@ -36,6 +36,8 @@ COMMANDS = (
     releases.approve,
     releases.withdraw,
     releases.prune,
+    connections.pull,
+    connections.database,
 )
 for command in COMMANDS:
     app.command()(command)

@@ -136,7 +136,8 @@ def _changing_what_is_live(folder: Path) -> Iterator["Releases"]:
     with workspace_lock(folder, console(stderr=True).print):
         found.check_writable(None)
         yield found
-        sync_live(found, settings)
+        if not sync_live(found, settings):
+            raise ConnectionError(f"{found.current_location} has changed, but the database has not.")
 
 
 def _releases_of(folder: Path) -> "Releases":

@@ -11,7 +11,7 @@ import pandas as pd
 
 from data_contracts.calendar import add_months, days_of, months_between
 from data_contracts.checked_inbox import EARLIER_MONTHS
-from data_contracts.errors import Finding, InputError, Problem
+from data_contracts.errors import Finding, LateError, Problem
 from data_contracts.settings.inputs import IncidentInputs
 
 # A Poisson process that should give 12 entries gives none about once in 160,000 times.
@@ -63,7 +63,7 @@ def window_of(
         has = f"covers {spans(covered)}" if covered else "covers no month"
         what = f"The log {has}, which is outside the window, {spans(wanted)}."
         mend = f"Add the log of those months, or raise history_months. {STATE_MONTHS}"
-        raise InputError(Problem(what, mend, "inbox/incidents/"))
+        raise LateError(Problem(what, mend, "inbox/incidents/"))
     findings = []
     if missing := [month for month in wanted if month not in covered]:
         message = (

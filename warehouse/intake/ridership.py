@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from data_contracts.calendar import days_of
 from data_contracts.checked_inbox import OUTSIDE_WINDOW, OVER_THE_LIMIT, Tally
-from data_contracts.errors import Finding, InputError, Problem
+from data_contracts.errors import Finding, LateError, Problem
 from data_contracts.names import fold
 from data_contracts.ridership_counts import FIRST_UNKNOWN, NOT_GIVEN, Grain, Numbering, RidershipCounts
 from data_contracts.settings.inputs import RidershipInputs
@@ -41,7 +41,7 @@ def month_counts(
     inside = days["month"].isna() | (days["month"] == month)
     wanted, others = days.assign(of_any_month=days["month"].isna())[inside], days[~inside]
     if not (wanted["daytime"] | ~wanted["dated"]).any():
-        raise InputError(_no_ridership(days, month))
+        raise LateError(_no_ridership(days, month))
     wanted["grain"] = wanted.groupby(GRAIN).ngroup()
     grains = tuple(
         Grain(str(measure), bool(dated), str(resolution), tuple(sorted(set(sheets["file"]))))

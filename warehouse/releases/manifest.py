@@ -12,6 +12,13 @@ class _Record(BaseModel):
     model_config = ConfigDict(frozen=True)
 
 
+class Origin(_Record):
+    """Where a pulled file came from, and when."""
+
+    address: str
+    pulled_at: datetime
+
+
 class Provenance(_Record):
     """All that a month's results depend on."""
 
@@ -21,6 +28,8 @@ class Provenance(_Record):
     """The SHA-256 of each file, by its path in the workspace."""
     versions: dict[str, str]
     code_hash: str
+    origins: dict[str, Origin] = {}
+    """Of the inputs that were pulled. They are a record, and no input themselves."""
 
     def has_inputs_of(self, other: "Provenance") -> bool:
         return (self.settings, self.inputs) == (other.settings, other.inputs)

@@ -12,6 +12,7 @@ from warehouse.file_hash import file_hash
 from warehouse.intake.loading.inbox import INBOX, INPUTS, inbox_folder
 from warehouse.reading.files import inbox_files
 from warehouse.releases.manifest import Provenance
+from warehouse.sources.receipts import origins_of
 from warehouse.storage.inbox_mirror import intake_folder
 
 LIBRARIES = (
@@ -30,9 +31,11 @@ PACKAGES = ("data_contracts", "flows", "railbalance", "tasks", "warehouse")
 
 def provenance_of(workspace: Path, settings: Settings) -> Provenance:
     """An S3 inbox must have been fetched. Where and when runs take place is no input."""
+    inputs = _input_hashes(workspace, settings)
     return Provenance(
         settings=_recorded(settings),
-        inputs=_input_hashes(workspace, settings),
+        inputs=inputs,
+        origins=origins_of(workspace, inputs),
         versions=library_versions(),
         code_hash=code_hash(),
     )

@@ -50,6 +50,16 @@ def bucket(s3):
     return f"s3://{name}"
 
 
+def test_a_bucket_is_a_source(s3, bucket, tiny, command):
+    counts = (tiny / "inbox/ridership/2025-03.csv").read_bytes()
+    s3.pipe_file(f"{bucket}/od/new.csv", counts)
+    set_settings(tiny, {"operations.sources": [{"into": "ridership", "url": f"{bucket}/od/"}]})
+    assert [command("pull", tiny).out.split()[0] for _ in range(2)] == ["new", "unchanged"]
+    s3.pipe_file(f"{bucket}/od/new.csv", corrected := counts.replace(b"900", b"950"))
+    assert command("pull", tiny).out.split() == ["replaced", "inbox/ridership/new.csv"]
+    assert (tiny / "inbox/ridership/new.csv").read_bytes() == corrected
+
+
 def values_in_current(s3, bucket):
     return pd.read_parquet(io.BytesIO(s3.cat_file(f"{bucket}/current/first.parquet")))["value"].tolist()
 

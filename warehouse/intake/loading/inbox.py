@@ -4,11 +4,12 @@ import hashlib
 import json
 from collections.abc import Collection
 from pathlib import Path
+from typing import get_args
 
 import pyarrow as pa
 
 from data_contracts.errors import Finding, InputError, Problem, refuse
-from data_contracts.settings.inputs import InputSettings
+from data_contracts.settings.inputs import InboxFolder, InputSettings
 from warehouse.file_hash import file_hash
 from warehouse.intake.loading.across_files import settle_across_files
 from warehouse.intake.loading.raw_file import DOCUMENT, RawFile, load_file
@@ -17,7 +18,7 @@ from warehouse.reading.files import inbox_files, is_litter
 from warehouse.store import Connection, sql
 
 INBOX = "inbox"
-INPUTS = ("incidents", "ridership")
+INPUTS: tuple[InboxFolder, ...] = get_args(InboxFolder)
 
 
 def inbox_folder(workspace: Path) -> Path:
