@@ -91,6 +91,17 @@ def test_a_log_with_only_a_header_is_a_warning_and_keeps_the_whole_window(space)
     assert (len(inbox.window_months), len(inbox.incidents)) == (12, 0)
 
 
+@pytest.mark.parametrize(
+    ("header", "mapping"),
+    [
+        ("x,y,fare", "{origin: HEADER, destination: HEADER, passengers: HEADER}"),
+        ("Ziel,Quelle,Anzahl", "{origin: Quelle, destination: Ziel, passengers: Anzahl}"),
+    ],
+)
+def test_the_mapping_to_paste_takes_no_column_by_its_position(space, header, mapping):
+    assert mapping in str(space.ridership(f"date,hour,{header}\n2025-03-03,8,Ash,Birch,10\n").error())
+
+
 def test_a_missing_column_comes_with_a_mapping_that_works(space):
     space.ridership("date,hour,tap_on,tap_off,n_people\n2025-03-03,8,Ash,Birch,7\n")
     problem = space.error().problems[0]

@@ -17,6 +17,7 @@ from warehouse.intake.loading.spool import key_of
 from warehouse.reading.headers import missing_column
 from warehouse.reading.layout import is_figure
 from warehouse.reading.sheets import Sheet
+from warehouse.suggest.headers import end_named, means
 
 SAMPLE_ROWS = 500
 LEAST_SCORE = 0.6
@@ -29,6 +30,10 @@ _CONTENT = {
     **dict.fromkeys(("date", "occurred_at"), _DATE),
     "time": re.compile(r".*\d:\d\d.*|\d{3,4}"),
     "hour": re.compile(r"[0-3]?\d"),
+}
+_ENDS = {
+    **dict.fromkeys(("origin", "entries", "boardings", "occurred_at"), "start"),
+    **dict.fromkeys(("destination", "exits", "alightings"), "end"),
 }
 _STATION_FIELDS = ("origin", "destination", "station", "location")
 
@@ -80,7 +85,7 @@ def column_problems(
 def _guesses(
     sheet: Sheet, wanted: list[Column], layout: Layout, is_station: Callable[[str], bool]
 ) -> dict[str, str]:
-    """Each field's likeliest header, by its words and by what its cells hold. Ties go to the leftmost."""
+    """Each field's likeliest header, by its words and by what its cells hold. A tie is no guess."""
     free = [index for index, text in enumerate(sheet.header) if text and index not in layout.indexes]
     # A header such as 08:00 is a value, and its column holds only a part of the counts.
     free = [index for index in free if not is_figure(sheet.header[index])]
@@ -95,17 +100,35 @@ def _guesses(
     ]
     chosen: dict[int, int] = {}
     for score, order, index in sorted(scores):
-        if -score >= LEAST_SCORE and order not in chosen and index not in chosen.values():
+        is_tie = any(
+            other[0] == score
+            and (other[1] == order) != (other[2] == index)
+            and other[2] not in chosen.values()
+            for other in scores
+        )
+        if is_tie and order not in chosen and index not in chosen.values():
+            chosen[order] = -1
+        elif -score >= LEAST_SCORE and order not in chosen and index not in chosen.values():
             chosen[order] = index
     return {
-        column.name: sheet.header[chosen[order]] if order in chosen else NO_GUESS
+        column.name: sheet.header[chosen[order]] if chosen.get(order, -1) >= 0 else NO_GUESS
         for order, column in enumerate(wanted)
     }
 
 
 def _score(column: Column, header: str, cells: list[str], is_station: Callable[[str], bool]) -> float:
     words = max(_likeness(fold(header), fold(known)) for known in (column.name, *column.headers))
-    if _CONTENT.get(column.name) is _COUNT and CODE.search(header) and not words:
+    end, own_end = end_named(header), _ENDS.get(column.name)
+    if end and own_end:
+        if end != own_end:
+            return 0
+        words += 0.5
+    # A fare or a train's number is a number too, so a count or a duration needs a word for it.
+    if column.name == "duration_min" and not (words or means(header, "duration")):
+        return 0
+    is_count = column.name != "duration_min" and _CONTENT.get(column.name) is _COUNT
+    is_named = words or (means(header, "count") and not CODE.search(header))
+    if is_count and (means(header, "other figure") or not is_named):
         return 0
     test: Callable[[str], object]
     if column.name in _STATION_FIELDS:
