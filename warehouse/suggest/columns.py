@@ -7,6 +7,7 @@ The reader is asked first, and only what it does not already find is suggested. 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 
@@ -17,10 +18,7 @@ from warehouse.intake.loading.sheet_kind import SheetKind
 from warehouse.intake.places import names_listed
 from warehouse.reading.layout import are_alike
 from warehouse.suggest.aliases import Stations
-from warehouse.suggest.headers import (
-    end_named,
-    means,
-)
+from warehouse.suggest.headers import end_named, ends_named, means
 from warehouse.suggest.sample import Sample, SampledColumn
 from warehouse.suggest.suggestion import Key, Suggestion
 
@@ -31,6 +29,8 @@ START_FIELDS = ("occurred_at", "date", *TIME_FIELDS)
 STATION_FIELDS = ("origin", "destination", "station")
 OPTIONAL_FIELDS = ("line", "date", "time", "direction")
 """The reader goes on without these, and may then give wrong figures."""
+READER_KEYS = (("shape",), ("matrix_rows",), ("matrix_cells",))
+"""Besides `columns`, the settings that change which column the reader takes for what."""
 UNKNOWN_HEADER = "HEADER"
 HOLDS = {
     "date": "dates",
@@ -64,12 +64,15 @@ class SheetSettings:
 
     def reading(self) -> tuple[Layout, list[str]]:
         """Return what the reader makes of the sheet with the suggestions so far, and the fields it lacks."""
+        updates = {key[0]: each.value for key, each in self.suggestions.items() if key in READER_KEYS}
         columns = {
             key[1]: (str(each.value),) if each.value else ()
             for key, each in self.suggestions.items()
             if key[:1] == ("columns",)
         }
-        kind = self._kind_with(self.source.model_copy(update={"columns": self.source.columns | columns}))
+        kind = self._kind_with(
+            self.source.model_copy(update=updates | {"columns": self.source.columns | columns})
+        )
         try:
             _, contract, layout = kind.reshape(self.sample.short_sheet, self.names)
         except InputError:
@@ -115,7 +118,7 @@ class SheetSettings:
             best and all(self.sample.follows_from(it, best[:1]) for it in best[1:]) and named
         ):
             why = "its header says so, and it holds" if named else "no other column holds"
-            is_an_end = name in START_FIELDS and end_named(best[0].header) == "end"
+            is_an_end = name in START_FIELDS and ends_named(best[0].header, "")[0] == "end"
             evidence = f"{why} {what}, such as {examples(best[0])}"
             question = f"'{best[0].header}' seems to be an end. Is it the {name} all the same?"
             self.map(name, best[0], question if is_an_end else evidence, sure=not is_an_end)
@@ -137,6 +140,25 @@ class SheetSettings:
         if self.fields[name].kind == "hmm" and not self.source.time_format:
             self._add_hmm(self.fields[name])
         return True
+
+    def find_date(self, *meanings: str) -> None:
+        """Map the date, in one column or in three."""
+        if self.choose("date", self.free("date"), HOLDS["date"], *meanings):
+            return
+        spans = {it: it.numbers.dropna() for it in self.free("number") if it.numbers is not None}
+        whole = {it: (span.min(), span.max()) for it, span in spans.items() if not (span % 1).any()}
+        years = [it for it, (low, high) in whole.items() if low >= 1990 and high <= 2100]
+        if len(years) != 1:
+            return
+        # The three stand side by side, in some order.
+        beside = {it: span for it, span in whole.items() if abs(it.index - years[0].index) <= 2}
+        months = [it for it, (low, high) in beside.items() if low >= 1 and high <= 12]
+        days = [it for it, (low, high) in beside.items() if low >= 1 and 28 <= high <= 31]
+        for month, day in product(months, days):
+            if abs(month.index - day.index) == 1:
+                for name, column in (("year", years[0]), ("month", month), ("day", day)):
+                    self.map(name, column, "three columns side by side hold years, months and days")
+                return
 
     def _add_hmm(self, column: SampledColumn) -> None:
         self.add(("time_format",), "hmm", f"no time, such as {examples(column)}, ends in 60 to 99")

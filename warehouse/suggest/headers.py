@@ -18,7 +18,9 @@ def _words(whole: str, within: str) -> re.Pattern[str]:
 MEANINGS = {
     "start": _words(
         "o orig from start started began begin ent entry entries enter in on ons board boarding boardings "
-        "source dep de desde da von ab van fra fran od z skad asal dari alku kezdet",
+        "source dep de desde da von ab van fra fran od z skad asal dari alku kezdet "
+        "honnan odkud mista đi",
+        "^start ^begin "
         "origin origen origem depart partenza partida herkomst herkunft quell vertrek abfahrt einstieg "
         "einsteig zustieg eintritt eingang instap inchec entrada entree entrat ingres embarque subida "
         "montee salit validac validation pastig wejsc wsiad nastup giris binis baslang masuk inicio inizio "
@@ -27,7 +29,9 @@ MEANINGS = {
     ),
     "end": _words(
         "d dest to end ended ext exit exits out off offs alight alighting alightings arr target a hasta "
-        "ate para nach bis naar til till do dokad fin fim fine ende eind einde slut tujuan ke loppu",
+        "ate para nach bis naar til till do dokad fin fim fine ende eind einde slut tujuan ke loppu "
+        "hova kam minne đen",
+        "^eind ^end(?=zeit|time|date) ^slut "
         "destin arriv ziel bestemming aankomst ankunft ausstieg aussteig austritt ausgang uitstap uitchec "
         "salida saida sortie sortid uscit disces bajada descente desembarque avstig wyjsc wysiad vystup "
         "cikis inis$ bitis keluar llegada chegada termino koniec cleared resolved куда назнач прибыт выход "
@@ -86,6 +90,7 @@ MEANINGS = {
         "line lines route hat rute linje linja",
         "linea linha ligne linie lijn linia linka vonal jalur лини 線 线 호선 노선 สาย",
     ),
+    "trains": _words("trains vehicles trenes treni zuge treinen comboios", "поездов 列車 列车 本数 열차"),
     "direction": _words(
         "dir bound sens yon", "direc direz sentido richt riktning kierun направлен 方向 방향"
     ),
@@ -95,6 +100,16 @@ PERIOD_WORDS = _words(
     "peak punta valle pointe creuse manana manha tarde noche noite matin soir morgen abend 尖峰 離峰 "
     "高峰 ラッシュ",
 )
+WEEKEND_WORDS = {
+    "saturday": _words(
+        "sabato dissabte sobota lordag lauantai szombat cumartesi sabtu", "суббот σαββατ เสาร์"
+    ),
+    "sunday": _words(
+        "domenica diumenge niedziela nedele sondag sunnuntai vasarnap pazar minggu",
+        "festiv feriado feiertag воскрес κυριακ 休日 假日 공휴일 อาทิตย์",
+    ),
+}
+"""Beyond those that the reader knows."""
 DURATION_UNITS = {
     "seconds": _words("s sec secs sek seg", "second sekund segund секунд saniye 秒 초"),
     "hours": _words("h hr hrs std ore uren", "hours horas heures stunden godzin часов часы 小時 小时"),

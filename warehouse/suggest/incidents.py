@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from data_contracts.values.spelling import HAS_TOTAL
 from data_contracts.values.words import day_type_in
 from warehouse.suggest.columns import HOLDS, Columns, SheetSettings, find_line, listed, map_best
 from warehouse.suggest.headers import (
@@ -50,7 +51,7 @@ def _find_start(sheet: SheetSettings) -> None:
                 "occurred_at", pair[0], f"it holds dates with times, before those of '{pair[1].header}'"
             )
         elif not sheet.choose("occurred_at", stamps, HOLDS["timestamp"], "start"):
-            sheet.choose("date", sheet.free("date"), HOLDS["date"], "start")
+            sheet.find_date("start")
     start = sheet.fields.get("occurred_at") or sheet.fields.get("date")
     if not sheet.has("time") and not (start and start.kind == "timestamp"):
         sheet.find_time(("time", "hmm"))
@@ -70,6 +71,8 @@ def _find_duration(sheet: SheetSettings) -> None:
     figures = [
         it for it in sheet.free("number", "hmm", "time", "hour", "label") if it.share(_has_digit) > 0.9
     ]
+    # "Trains delayed" and "Passenger-minutes lost" are no durations.
+    figures = [it for it in figures if not means(it.header, "trains", "count") or _says_total(it.header)]
     named = [it for it in figures if means(it.header, "duration")]
     # "Min Gap" has a unit, but only "Min Delay" also says what it measures.
     named = [
@@ -77,6 +80,8 @@ def _find_duration(sheet: SheetSettings) -> None:
     ] or named
     ends = [it for it in sheet.free("timestamp", "time") if it not in named and it.cells.notna().mean() > 0.9]
     start = sheet.fields.get("occurred_at") or sheet.fields.get("time")
+    numbers = [it for it in figures if it.kind == "number" and not it.numbers_the_rows and len(it.counts) > 2]
+    numbers = [it for it in numbers if not means(it.header, "other figure")]
     if named:
         sheet.choose("duration_min", named, "figures", "duration")
         _find_unit(sheet, sheet.fields["duration_min"])
@@ -84,9 +89,13 @@ def _find_duration(sheet: SheetSettings) -> None:
         sheet.map("ended_at", ends[0], f"its times come after those of '{start.header}'")
     elif ends := [it for it in ends if end_named(it.header) == "end"]:
         sheet.choose("ended_at", ends, "times", "end")
-    elif numbers := [it for it in sheet.free("number") if not it.numbers_the_rows and len(it.counts) > 2]:
+    elif numbers:
         question = f"Is {listed(numbers, 'or')} the duration, and in minutes? If not, also set duration_unit."
         sheet.map("duration_min", numbers[0], question, sure=False)
+
+
+def _says_total(header: str) -> bool:
+    return bool(HAS_TOTAL.search(header)) and not means(HAS_TOTAL.sub("", header), "trains", "count")
 
 
 def _has_digit(text: str) -> bool:

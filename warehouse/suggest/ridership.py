@@ -12,10 +12,11 @@ from data_contracts.calendar import DAY_TYPES
 from data_contracts.names import fold, is_code
 from data_contracts.values.spelling import HAS_TOTAL, Ambiguous
 from data_contracts.values.times import parse_hours, parse_times
-from data_contracts.values.words import day_type_in, movement_in
+from data_contracts.values.words import day_type_in, movement_named
 from warehouse.intake.loading.layout import Layout, lay_out
 from warehouse.intake.loading.moments import named_day
 from warehouse.intake.loading.reshape import LABELS_ALONE
+from warehouse.reading.layout import is_figure
 from warehouse.suggest.columns import (
     HOLDS,
     STATION_FIELDS,
@@ -30,6 +31,7 @@ from warehouse.suggest.columns import (
 )
 from warehouse.suggest.headers import (
     PERIOD_WORDS,
+    WEEKEND_WORDS,
     end_named,
     ends_named,
     means,
@@ -60,12 +62,13 @@ def suggest_for_ridership(sheet: SheetSettings) -> None:
     is_matrix = bool({("matrix_rows",), ("shape",)} & set(sheet.suggestions))
     sheet.check_known_time()
     if not sheet.has("date", "day") and "date" not in layout:
-        sheet.choose("date", sheet.free("date"), HOLDS["date"], "date")
+        sheet.find_date("date")
     if not _has_time(sheet, layout):
         _find_time_of_counts(sheet, numbers_may_be=not is_matrix and not layout.across)
     if not is_matrix and lacking:
         _find_counts(sheet)
         sheet.ask_for_the_rest()
+        layout = sheet.reading()[0]
     if not any(each.value == UNKNOWN_HEADER for each in sheet.suggestions.values()):
         _find_day_type(sheet, layout)
         _find_whole_days(sheet, layout)
@@ -98,12 +101,17 @@ def _find_matrix(sheet: SheetSettings) -> bool:
         sheet.add(("shape",), "station_matrix", f"{len(named)} of its headers are stations")
         if columns[0].kind in ("date", "timestamp"):
             sheet.fields["date"] = columns[0]
-        if not any(map(movement_in, sheet.names[:2])) and not sheet.source.model_dump().get("matrix_cells"):
-            side = next(filter(None, map(movement_of, (*sheet.names[:2], *sheet.sample.sheet.titles))), None)
-            evidence = "its name or title says so" if side else "Does it count entries or exits?"
-            sheet.add(("matrix_cells",), side or "entries", evidence, sure=bool(side))
+        _find_side(sheet)
         return True
     return False
+
+
+def _find_side(sheet: SheetSettings) -> None:
+    """Say whether counts that go across are entries or exits, unless the reader can tell."""
+    if not any(map(movement_named, sheet.names[:2])) and not sheet.source.model_dump().get("matrix_cells"):
+        side = next(filter(None, map(movement_of, (*sheet.names[:2], *sheet.sample.sheet.titles))), None)
+        evidence = "its name or title says so" if side else "Does it count entries or exits?"
+        sheet.add(("matrix_cells",), side or "entries", evidence, sure=bool(side))
 
 
 def _rows_of_matrix(sheet: SheetSettings, labels: SampledColumn) -> tuple[str | None, str]:
@@ -230,6 +238,9 @@ def _count_columns(sheet: SheetSettings) -> list[SampledColumn]:
 def _find_counts(sheet: SheetSettings) -> None:
     if "station" in sheet.fields:
         _find_movement(sheet)
+        has_hours_across = sum(is_figure(it.header) for it in sheet.free("number", "hmm")) > 2
+        if has_hours_across and not sheet.has("movement") and sheet.reading()[1]:
+            _find_side(sheet)
     layout, lacking = sheet.reading()
     if not lacking or layout.across:
         return
@@ -247,16 +258,28 @@ def _find_passengers(sheet: SheetSettings) -> None:
     stamps = [it for it in key if it.kind in ("time", "timestamp")]
     is_of_trips = any(it.share(lambda text: re.search(r":\d[1-46-9]", text)) > 0.3 for it in stamps)
     if named:
-        sheet.choose("passengers", named, "counts", "count")
+        _map_count(sheet, "passengers", named, counts)
     elif is_of_trips and not sheet.has("movement"):
         evidence = "its times are to the minute, and no column is a count"
         question = f"Is each row one trip? If {listed(counts, 'or')} counts them, map it as passengers."
         sheet.add(("shape",), "trips", question if counts else evidence, sure=not counts)
-        sheet.source = sheet.source.model_copy(update={"shape": "trips"})
     elif len(counts) == 1 and is_tally and sheet.has(*TIME_FIELDS, "date"):
         sheet.map("passengers", counts[0], "it is the only count, and each time and place has one row")
     elif counts:
         sheet.map("passengers", counts[0], f"Is {listed(counts, 'or')} the number of passengers?", sure=False)
+
+
+def _map_count(sheet: SheetSettings, name: str, named: Columns, counts: Columns) -> None:
+    """Beside other counts, one may be only a part, such as the adults. It must then be their total."""
+    totals = [it for it in named if HAS_TOTAL.search(it.header)]
+    best = max(totals or named, key=lambda it: it.numbers.sum() if it.numbers is not None else 0)
+    if len(counts) == 1 or len(totals) == 1:
+        sheet.map(name, best, f"its header says so, and it holds counts, such as {examples(best)}")
+    else:
+        question = (
+            f"{listed(counts)} are all counts. Which has all the {name}? If none does, add them up first."
+        )
+        sheet.map(name, best, question, sure=False)
 
 
 def _find_movement(sheet: SheetSettings) -> None:
@@ -285,7 +308,7 @@ def _find_gate_counts(sheet: SheetSettings) -> None:
     sides = [[it for it in counts if ends[it] == end] for end in ("start", "end")]
     if all(sides):
         for name, side in zip(names, sides, strict=True):
-            sheet.choose(name, side, "counts", "count")
+            _map_count(sheet, name, side, side)
     elif len(counts) == 2 and not ways:
         _map_by_lag(sheet, counts)
     elif len(counts) == 1 and not ways:
@@ -380,6 +403,8 @@ def _find_day_type(sheet: SheetSettings, layout: Layout) -> None:
     is_named = any(day_type_in(name) is not None for name in sheet.names[:2]) or named_day(sheet.names)
     if is_named or sheet.source.model_dump().get("day_type"):
         return
+    if _find_day_type_column(sheet):
+        return
     texts = (*sheet.sample.sheet.titles, *sheet.sample.sheet.header)
     said = {kind: text for text in texts if len(text) > 4 and (kind := day_type_in(text)) is not None}
     # "Weekday total" may add up a month's weekdays.
@@ -393,6 +418,32 @@ def _find_day_type(sheet: SheetSettings, layout: Layout) -> None:
         sheet.add(("day_type",), "weekday", question, sure=False)
 
 
+def _keys(sheet: SheetSettings) -> list[SampledColumn]:
+    return [it for name, it in sheet.fields.items() if name in LABELS_ALONE.column_names]
+
+
+def _find_day_type_column(sheet: SheetSettings) -> bool:
+    """Undated rows that repeat may be of several days, which one `day_type` would add up."""
+    key = _keys(sheet)
+    if sheet.sample.repeated_share(key) <= MAX_REPEATED_SHARE:
+        return False
+    few = [it for it in sheet.free("label", "number", "period") if 1 < len(it.counts) <= 7]
+    for column in (it for it in few if sheet.sample.repeated_share([*key, it]) <= MAX_REPEATED_SHARE):
+        kinds = {text: _weekend_day(text) or "weekday" for text in column.counts.index}
+        sure = sorted(kinds.values()) == sorted(DAY_TYPES)
+        question = f"It has no dates, and '{column.header}' tells its rows apart. Is that the kind of day?"
+        evidence = f"it holds {examples(column)}, one for each kind of day" if sure else question
+        sheet.map("day_type", column, evidence, sure)
+        sheet.add(("replace", "day_type"), kinds, evidence, sure)
+        return True
+    return False
+
+
+def _weekend_day(text: str) -> str | None:
+    named = [name for name, words in WEEKEND_WORDS.items() if words.search(spaced(text))]
+    return DAY_TYPES[kind] if (kind := day_type_in(text)) else next(iter(named), None)
+
+
 def _find_whole_days(sheet: SheetSettings, layout: Layout) -> None:
     if (
         _has_time(sheet, layout)
@@ -400,9 +451,7 @@ def _find_whole_days(sheet: SheetSettings, layout: Layout) -> None:
         or layout.across_fields.keys() & TIME_FIELDS
     ):
         return
-    key = [
-        it for name, it in sheet.fields.items() if it.kind != "number" or name in LABELS_ALONE.column_names
-    ]
+    key = _keys(sheet)
     words = (*sheet.names[:2], *sheet.sample.sheet.titles, *(it.header for it in sheet.fields.values()))
     of_a_period = [
         text
