@@ -146,6 +146,31 @@ def test_a_fare_is_not_taken_for_a_count_nor_an_end_for_a_start(space):
     assert "inputs.incidents.columns.occurred_at" in questions.keys() - sure.keys()
 
 
+def test_a_part_is_not_taken_for_the_passengers_nor_a_number_of_trains_for_minutes(worked_line):
+    parts = {"Adult trips": TRIPS["passengers"] * 2 // 3, "Children": TRIPS["passengers"] // 3}
+    TRIPS.drop(columns="passengers").assign(**parts).to_csv(worked_line / TRIPS_FILE, index=False)
+    log = LOG.rename(columns={"duration_min": "Blockage"}).assign(**{"Trains delayed": LOG.index * 7 % 9})
+    log.to_csv(worked_line / LOG_FILE, index=False)
+    sure, questions = suggested(worked_line)
+    assert (sure, questions["inputs.incidents.columns.duration_min"]) == ({}, "Blockage")
+
+
+def test_dates_in_three_columns_and_kinds_of_day_are_found_by_their_values(worked_line, clean):
+    parts = {"Rok": 2025, "Miesiąc": 3, "Dzień": TRIPS["date"].str[-2:]}
+    TRIPS.assign(**parts).drop(columns="date").to_csv(worked_line / TRIPS_FILE, index=False)
+    assert write_sure_ones(worked_line) == set()
+    pd.testing.assert_frame_equal(read(worked_line, "2025-03").demand, clean.demand)
+
+    days = {"2025-03-03": "Feriale", "2025-03-01": "Sabato", "2025-03-02": "Domenica"}
+    typical = TRIPS.assign(g=TRIPS["date"].map(days)).dropna().drop(columns="date")
+    typical.to_csv(path := worked_line / "inbox/ridership/typical.csv", index=False)
+    (worked_line / TRIPS_FILE).unlink()
+    kinds = {"Feriale": "weekday", "Sabato": "saturday", "Domenica": "sunday"}
+    assert suggested(worked_line)[0]["inputs.ridership.replace.day_type"] == kinds
+    typical.replace(dict(zip(kinds, "ABC", strict=True))).to_csv(path, index=False)
+    assert suggested(worked_line)[0] == {}
+
+
 def test_a_duration_with_no_unit_and_an_odd_size_is_asked_about(worked_line):
     in_seconds = LOG.assign(duration_min=60 * LOG["duration_min"])
     in_seconds.rename(columns={"duration_min": "Dauer"}).to_csv(worked_line / LOG_FILE, index=False)
@@ -238,20 +263,25 @@ def test_real_ridership_needs_few_lines_by_hand(real_data, tmp_path, case, feed,
     write_gtfs_workspace(ours, real_data / "data" / case / feed)
     for file in written.glob("inbox/ridership/*"):
         shutil.copyfile(file, ours / "inbox/ridership" / file.name)
-    theirs = shutil.copytree(ours, tmp_path / "by hand")
-    set_settings(
-        theirs, {"inputs": yaml.safe_load((written / "railbalance.yaml").read_text("utf-8"))["inputs"]}
-    )
     assert write_sure_ones(ours) <= set(by_hand)
     set_settings(ours, by_hand)
-    found, wanted = read(ours, "2025-03"), read(theirs, "2025-03")
-    pd.testing.assert_frame_equal(found.demand, wanted.demand)
+    suggested_inputs, written_inputs = load_settings(ours).inputs, load_settings(written).inputs
+    for name, aliases in suggested_inputs.also_known_as.items():
+        assert set(aliases) <= set(written_inputs.also_known_as[name])
+    assert suggested_inputs.ridership.model_dump(exclude={"tide"}) == written_inputs.ridership.model_dump(
+        exclude={"tide"}
+    )
+    # Washington's trips are older than some stations of its feed.
+    set_settings(ours, {"inputs.checks.silent_station": "warn"})
+    found = read(ours, "2025-03")
+    assert not reasons(found, "ridership", "passengers").get("unknown station")
     counted = reasons(found, "ridership", "passengers")
-    assert sum(counted.values()) - counted.get("totals row", 0) == pytest.approx(passengers, abs=1)
+    counted.pop("totals row", None)
+    assert sum(counted.values()) == pytest.approx(passengers, abs=1)
 
 
 def test_torontos_files_need_one_line_by_hand(toronto):
-    wanted = read(toronto, "2024-12")
+    next(toronto.glob("inbox/incidents/*2025.csv")).unlink()
     set_settings(toronto, {"inputs": {}, "lines.line2.also_known_as": []})
     path = toronto / "lines/line2/stations.csv"
     pd.read_csv(path).drop(columns="also_known_as").to_csv(path, index=False)
@@ -259,5 +289,8 @@ def test_torontos_files_need_one_line_by_hand(toronto):
     set_settings(toronto, {"inputs.ridership.day_type": "weekday"})
     found = read(toronto, "2024-12")
     assert (len(found.incidents), found.incidents["duration_min"].sum()) == (6420, 53622)
-    pd.testing.assert_frame_equal(found.demand, wanted.demand)
-    assert (found.incidents["place"] == "unknown").sum() <= (wanted.incidents["place"] == "unknown").sum()
+    assert reasons(found, "ridership", "passengers") == {
+        "used": 338_313 - 2781,
+        "outside service hours": 2781,
+    }
+    assert (found.incidents["place"] == "unknown").mean() < 0.03
