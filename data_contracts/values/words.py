@@ -24,6 +24,9 @@ DAYS_OF_THE_WEEK = (
     _words("saturdays?|sat|s[aá]bado|samedi|samstag|zaterdag", "(?:[週周]|星期)六|土曜|토요일"),
     _words("sundays?|sun|domingo|dimanche|sonntag|zondag", "[週周]日|星期[日天]|日曜|일요일"),
 )
+DAY_OF_WEEK_HEADER = re.compile(
+    r"(iso)?dow|day[ _-]?of[ _-]?(the )?week.*|week[ _-]?day([ _-]?n\w*)?|wday|星期|曜日|요일", re.IGNORECASE
+)
 THROUGH = re.compile(r" ?(?:-|~|to|through|thru|a|à|au|bis|至|到) ?")
 # Transport for London's names for Monday to Thursday, and for Tuesday to Thursday.
 DAY_GROUPS = {"mtt": 0b1111, "twt": 0b1110}

@@ -264,6 +264,20 @@ def test_columns_of_periods_are_spread(space):
     assert demand(space.read(), "hour") == pytest.approx({7: 10, 8: 20, 9: 6, 10: 2})
 
 
+def test_the_columns_after_midnight_are_of_the_same_service_day(space):
+    space.ridership("date,origin,destination,23-24,00-01,01-02\n2025-03-08,Ash,Birch,1,2,3\n")
+    assert demand(space.read(), "day_type", "hour") == {
+        ("saturday", 23): 1,
+        ("saturday", 24): 2,
+        ("saturday", 25): 3,
+    }
+
+
+def test_numbered_days_of_no_known_kind_are_not_added_up(space):
+    space.ridership(f"Day of Week,{TYPICAL}\n1,8,Ash,Birch,5\n7,8,Ash,Birch,7\n")
+    assert "added up as one day's" in str(space.inputs(ridership={"day_type": "weekday"}).error())
+
+
 def test_the_31st_of_a_short_month_is_not_a_day(space):
     space.ridership("year,month,hour,origin,destination,29,30,31\n2025,4,8,Ash,Birch,10,20,0\n")
     inbox = space.log(f"{LOG}2025-04-30 08:00,red,Ash,door,5\n").read("2025-04")
@@ -278,6 +292,7 @@ TYPICAL = "hour,origin,destination,passengers"
     [
         f"Day,{TYPICAL}\nMon-Thu,8,Ash,Birch,10\nFri,8,Ash,Birch,20\n",
         f"dow,day_type,{TYPICAL}\nlunes,weekday,8,Ash,Birch,4\nmartes,weekday,8,Ash,Birch,20\n",
+        f"day_of_week,day_type,{TYPICAL}\n1,weekday,8,Ash,Birch,4\n2,weekday,8,Ash,Birch,20\n",
         f"Day,days,{TYPICAL}\nMonday,4,8,Ash,Birch,40\nTuesday,5,8,Ash,Birch,70\n",
         "hour,origin,destination,Mon,Tue,Wed\n8,Ash,Birch,16,20,\n8,Ash,Birch,,,0\n",
         {"monday.csv": f"{TYPICAL}\n8,Ash,Birch,10\n", "tuesday.csv": f"{TYPICAL}\n8,Ash,Birch,14\n"},

@@ -26,6 +26,7 @@ Meaning = dict[str, str]
 
 TIME_FIELDS = ("hour", "time", "period")
 LEAST_NUMBERED_COLUMNS = 3
+NIGHT_STARTS_S, NIGHT_ENDS_S = 20 * HOUR_S, 6 * HOUR_S
 COUNT_WORDS = re.compile(r"(?<![a-z])(passengers|riders|trips|counts?|pax)(?![a-z])|인원|人數|人次|人数")
 CODE = re.compile(r"id\b|code|\bno\b|number|번호|코드|代[碼码]|[編编][號号]", re.IGNORECASE)
 BEFORE = re.compile(r"^(?:before|until|up to|pre|<|~) ?|(?:이전|以前|之前)$")
@@ -206,8 +207,9 @@ def _clock(text: str) -> str | None:
 def _settle_times(layout: Layout, headers: Sequence[str], source: RidershipSource, place: Problem) -> None:
     """Make the times periods if any is longer than its hour, and refuse those that would count twice."""
     times = [text or "" for text in layout.across_fields.get("time", ())]
-    spans = [_span(text) for text in times]
     others = [texts for name, texts in layout.across_fields.items() if name != "time"]
+    times = _past_midnight(times, [[texts[at] for texts in others] for at in range(len(times))])
+    spans = [_span(text) for text in times]
     columns = sorted(
         ([str(texts[at]) for texts in others], (spans[at] or (-1, -1)) if spans else (0, 0), header)
         for at, header in enumerate(headers)
@@ -246,6 +248,17 @@ def _settle_times(layout: Layout, headers: Sequence[str], source: RidershipSourc
         ]
     else:
         layout.across_fields["time"] = [text.partition("-")[0] for text in times]
+
+
+def _past_midnight(times: Sequence[str], groups: Sequence[object]) -> list[str]:
+    """Write 0:00 as 24:00 where it follows the evening's columns, since it is then of the same service day."""
+    starts = [span[0] if (span := _span(text)) else -1 for text in times]
+    moved = list(times)
+    for at, group in enumerate(groups):
+        before = [starts[earlier] for earlier in range(at) if groups[earlier] == group]
+        if before and 0 <= starts[at] < min(before[0], NIGHT_ENDS_S) and max(before) >= NIGHT_STARTS_S:
+            moved[at] = re.sub(r"(\d\d?):", lambda hour: f"{int(hour[1]) + 24}:", times[at])
+    return moved if starts != sorted(starts, reverse=True) else list(times)
 
 
 def _span(text: str) -> tuple[int, int] | None:

@@ -10,6 +10,7 @@ import numpy as np
 from data_contracts.errors import InputError
 from data_contracts.values.dates import WEEKDAY, read_day
 from data_contracts.values.spelling import IS_TOTAL, plain
+from data_contracts.values.words import DAY_OF_WEEK_HEADER
 from warehouse.intake.loading.fields import Field, SheetFields
 from warehouse.intake.loading.spool import ROW, key_of
 
@@ -49,7 +50,16 @@ def check_other_columns(fields: SheetFields, dated: bool) -> dict[str, str]:
                 "If the rows do add up to one typical day, as in a survey, map `date: null`."
             )
             raise InputError(fields.problem(what, mend, fields.place.row, header))
-        if len(days := _kinds(texts, _year_in if YEAR_HEADER.search(header) else _working_day_in)) > 1:
+        kind_of = _year_in if YEAR_HEADER.search(header) else _working_day_in
+        if (
+            len(
+                days := _kinds(
+                    texts,
+                    str if DAY_OF_WEEK_HEADER.fullmatch(header) and texts and texts[0].isdigit() else kind_of,
+                )
+            )
+            > 1
+        ):
             message = f"has rows whose '{header}' is '{days[0]}' or '{days[1]}', added up as one day's."
             fields.notes.append(("days_added", f"{message} If each is a day of its own, {keep}."))
     return {header: texts[0] for header, texts in texts_by_header.items() if len(texts) == 1}

@@ -13,7 +13,13 @@ from data_contracts.settings.sources import RidershipSource
 from data_contracts.tables import Table
 from data_contracts.values.dates import read_day
 from data_contracts.values.spelling import IS_TOTAL, plain
-from data_contracts.values.words import MOVEMENT_WORDS, day_type_in, movement_named, weekdays_in
+from data_contracts.values.words import (
+    DAY_OF_WEEK_HEADER,
+    MOVEMENT_WORDS,
+    day_type_in,
+    movement_named,
+    weekdays_in,
+)
 from warehouse.intake.loading.across import TIME_FIELDS, add_movements_below, find_across
 from warehouse.intake.loading.layout import Layout, headers_named, lay_out
 from warehouse.intake.loading.spool import key_of
@@ -153,7 +159,9 @@ class Reshaper:
             layout.drop("year")
         name = "weekday" if "day_type" in layout else "day_type"
         for index in self._free(layout):
-            if self._all(
+            # Numbered days say nothing of their kind, but each is a day of its own.
+            is_numbered = name == "weekday" and DAY_OF_WEEK_HEADER.fullmatch(self.sheet.header[index])
+            if (is_numbered and self._all(index, set("01234567").__contains__)) or self._all(
                 index, weekdays_in if name == "weekday" else lambda text: day_type_in(text) is not None
             ):
                 layout.columns[name] = [index]

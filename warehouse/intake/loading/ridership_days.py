@@ -141,7 +141,10 @@ def _weekdays(fields: SheetFields, day_types: Field, names: Sequence[str]) -> Lo
             "", "", None, [next((name for name in names[:2] if day_type_in(name) is not None), None)]
         )
     written = fields.spool.texts(column.key) if column.key and column.header else column.texts
-    bits = [weekdays_in(text or "") for text in column.texts]
+    bits = [
+        1 << 7 + int(text) if text and text in set("01234567") else weekdays_in(text or "")
+        for text in column.texts
+    ]
     # Values that `replace` makes one kind of day, such as 1 to 5, are each a day of their own.
     for kind in range(len(DAY_TYPES)):
         codes = [code for code, text in enumerate(column.texts) if text and day_type_in(text) == kind]
@@ -171,6 +174,7 @@ def _sheet_day_type(fields: SheetFields, source: RidershipSource, names: Sequenc
         what = "No column gives the date, and nothing says what kind of day this is."
         mend = (
             f"Name it in {setting}.columns, as `date` or `day_type`, or set {setting}.day_type. "
+            "If its counts add up several days, map or give `days` too. "
             f"To leave a sheet out, list the others in {setting}.sheets."
         )
         raise InputError(fields.problem(what, mend, fields.place.row, "date"))

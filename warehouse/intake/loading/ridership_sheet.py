@@ -259,7 +259,7 @@ class RidershipSheet:
 
     def _counters(self, fields: SheetFields, when: When) -> dict[str, Lookup]:
         """The name of each reading's counter, as its `part`, and what its time marks."""
-        if not when.day or fields.get("period", "destination"):
+        if fields.spool.rows and (not when.day or fields.get("period", "destination")):
             what = "Readings of counters need a date and a station, and no period or destination."
             raise InputError(fields.problem(what, f"Map them, or remove {fields.place.setting}.cumulative."))
         names = [
