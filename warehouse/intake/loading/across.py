@@ -251,7 +251,7 @@ def _settle_times(layout: Layout, headers: Sequence[str], source: RidershipSourc
 
 
 def _past_midnight(times: Sequence[str], groups: Sequence[object]) -> list[str]:
-    """Write 0:00 as 24:00 where it follows the evening's columns, since it is then of the same service day."""
+    """Write 0:00 as 24:00 where it follows the evening, since it is then of the same service day."""
     starts = [span[0] if (span := _span(text)) else -1 for text in times]
     moved = list(times)
     for at, group in enumerate(groups):
