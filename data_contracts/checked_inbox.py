@@ -1,5 +1,6 @@
 """What the inbox becomes once it is checked, and all that the models see of it."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -45,7 +46,7 @@ DEMAND = Table(
         shared.PASSENGERS,
         Column("estimated", "bool", "The stations or the hour were estimated, not counted."),
     ),
-    key=("line", "day_type", "hour", "origin", "destination"),
+    key=("line", "day_type", "hour", "direction", "origin", "destination"),
 )
 
 ROW_ACCOUNTING = Table(
@@ -89,6 +90,7 @@ UNKNOWN_NAMES = Table(
     key=("input", "kind", "name"),
 )
 
+LEG_COLUMNS = ("line", "day_type", "hour", "path", "passengers", "changing", "estimated")
 DAILY_COLUMNS = ("line", "day_type", "day", "hour", "passengers")
 EARLIER_COLUMNS = ("line", "occurred_at", "duration_min")
 EARLIER_MONTHS = 12
@@ -145,6 +147,26 @@ class Tally(NamedTuple):
     passengers: float | None = None
 
 
+class Legs:
+    """The demand as the planner reads it. A leg is the part of a trip on lines that are planned as one.
+
+    `table` has the LEG_COLUMNS for each hour of a mean day. `line` is the line that the passengers board
+    today, `changing` counts those who come from another train, and `path` is a position in `paths`, which
+    lists each leg's tracks. It is no dataclass, or Prefect would search the paths at every task's start.
+    """
+
+    def __init__(self, table: pd.DataFrame | None = None, paths: Sequence[tuple[int, ...]] = ()) -> None:
+        self.table = pd.DataFrame(columns=LEG_COLUMNS) if table is None else table
+        self.paths = paths
+
+    def of_lines(self, lines: Collection[str]) -> "Legs":
+        return Legs(self.table[self.table["line"].isin(lines)], self.paths)
+
+    def scaled(self, factor: float) -> "Legs":
+        counts = self.table[["passengers", "changing"]] * factor
+        return Legs(self.table.assign(**counts.to_dict("series")), self.paths)
+
+
 @dataclass(frozen=True, eq=False)
 class PreviousRelease:
     """The last release's month and its `demand` table, to compare this month with."""
@@ -162,8 +184,7 @@ class CheckedInbox:
     """The months of `history_months` that the incident log covers: the months of exposure."""
     incidents: pd.DataFrame
     demand: pd.DataFrame
-    shared_trains: pd.DataFrame
-    """Other lines' trains on a planned line's track: `line`, `direction` and the FIXED_TRAINS columns."""
+    legs: Legs
     row_accounting: pd.DataFrame
     rows_read: dict[str, int]
     """By input, counted as the files are loaded and not from the accounting."""

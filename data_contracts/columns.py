@@ -9,7 +9,7 @@ DAY_TYPE = Column("day_type", "string", "The kind of day. Holidays count as Sund
 HOUR = Column(
     "hour", "int32", "The clock hour of the service day: 25 is 01:00 next morning.", at_least=0, at_most=47
 )
-PATTERN = Column("pattern", "string", "A service that runs between two stations and stops at all of them.")
+PATTERN = Column("pattern", "string", "A service of the line, by its key under `patterns`.")
 FROM_STATION = Column("from_station", "string", "The station that the section leaves.", headers=("from",))
 TO_STATION = Column("to_station", "string", "The station that the section leads to.", headers=("to",))
 ORIGIN = Column("origin", "string", "The station where the passengers board this line.")

@@ -25,6 +25,7 @@ STATIONS = Table(
         Column("stop_id", "string", "The station's id in the operator's GTFS feed.", optional=True),
         Column("stop_code", "string", "The code by which passengers know it.", optional=True),
         Column("codes", "string", "Its platforms' ids and codes too, with ; between.", optional=True),
+        Column("overtaking", "bool", "An express can pass another train here.", optional=True),
         *STATION_TRACK_COLUMNS,
     ),
     key=("station",),
@@ -32,11 +33,20 @@ STATIONS = Table(
 
 SECTIONS = Table(
     "sections",
-    "One direction between two neighbouring stations.",
+    "One direction of the track between two stations. Each has a row both ways.",
     (
         shared.FROM_STATION,
         shared.TO_STATION,
         Column("run_min", "double", "Running time, without the dwell.", "min", above=0, at_most=600),
+        Column(
+            "km", "double", "Its length. When blank, from its stations' km.", "km", optional=True, above=0
+        ),
+        Column(
+            "direction",
+            "string",
+            "When blank, the first direction if it leads to a later row of `stations.csv`.",
+            optional=True,
+        ),
         *SECTION_TRACK_COLUMNS,
     ),
     key=("from_station", "to_station"),
@@ -104,8 +114,9 @@ class LineTables:
     """One line's checked settings and files.
 
     Each frame has every column of its contract, and `source_row`. Stations, directions and patterns are
-    spelt as `stations.csv` and the settings spell them, in `settings.patterns` too. `sections` and
-    `fixed_trains` also have `direction`, and `sections` is in running order, the first direction first.
+    spelt as `stations.csv` and the settings spell them, in `settings.patterns` too. `sections` has
+    every `km` and `direction` filled in. It lists the first direction in running order, and then the same
+    sections the other way, in reverse.
     """
 
     name: str

@@ -14,7 +14,8 @@ from data_contracts.studies.results import StudyResult
 from flows import pipeline
 from flows.cli.common import json_rows
 from flows.suggestions import paste_ready
-from railbalance.line_model import inputs_by_line, model_findings
+from railbalance.group_model import model_findings
+from railbalance.line_model import inputs_by_line
 from railbalance.quality import data_quality_table
 from railbalance.report.summary import accounting_lines, warning_lines
 from tasks.ingest import Workspace, load_inbox, read_workspace
@@ -115,7 +116,7 @@ def check_workspace(folder: Path, month: str | None) -> Checked:
 
 def _checked_lines(workspace: Workspace, inbox: CheckedInbox) -> CheckedLines:
     expectations = check_inputs(workspace.lines, inbox)
-    models = pipeline.model(Compute(), inputs_by_line(workspace.lines, workspace.settings, inbox)).models
+    models = pipeline.model(Compute(), inputs_by_line(workspace.lines, workspace.settings, inbox))
     findings: list[Finding] = [*workspace.findings, *inbox.findings]
     for model in models:
         findings += [each for each in model_findings(model) if each.check not in LEFT_TO_THE_RUN]

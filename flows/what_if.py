@@ -1,6 +1,6 @@
 """Planning a workspace as it is and with some inputs changed. Plain functions: no server, and no release."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -27,7 +27,7 @@ from warehouse.lock import workspace_lock
 
 # Keys that only the planning reads. Any other may change what the inbox's rows mean.
 PLANNING_GROUPS = ("costs", "delay", "operable", "recommended", *BESIDE_THE_PLAN)
-LINE_KEYS_OF_THE_INBOX = ("directions", "patterns", "also_known_as")
+LINE_KEYS_OF_THE_INBOX = ("directions", "patterns", "also_known_as", "timing_point", "stop_loss_s")
 TRAIN_KEYS = ("train", "train_classes")
 
 
@@ -37,7 +37,7 @@ class WhatIf:
     currency: str
     changes: list[str]
     outcomes: dict[str, tuple[Outcome, Outcome]]
-    """Before and after, for each line that a change can reach."""
+    """Before and after, for each group of lines that a change can reach."""
 
     def __str__(self) -> str:
         parts = [
@@ -80,20 +80,26 @@ def what_if(folder: Path, assignments: Sequence[str], month: str | None = None) 
 
     everywhere = changes.demand or any(key[0] != "lines" or _reaches_inbox(key) for key in changes.settings)
     touched = {*(key[1] for key in changes.settings if key[0] == "lines"), *(each.line for each in named)}
-    lines = [line for line in before if everywhere or line in touched] or list(before)
+    # Lines that are planned together, before or after, are compared as one.
+    groups = sorted(
+        {case.inputs.group for case in (*before.values(), *after.values())}, key=len, reverse=True
+    )
+    groups = [
+        group for at, group in enumerate(groups) if not any({*group} <= {*wider} for wider in groups[:at])
+    ]
+    groups.sort(key=lambda group: list(before).index(group[0]))
+    reached = [group for group in groups if everywhere or touched.intersection(group)] or groups
     heading = f"What if, on {inbox.month}{' (synthetic data)' if settings.synthetic else ''}:"
-    old, new = (_outcomes([cases[line] for line in lines]) for cases in (before, after))
-    return WhatIf(heading, settings.currency, words, {line: (old[line], new[line]) for line in lines})
+    outcomes = {" + ".join(group): (_outcome(before, group), _outcome(after, group)) for group in reached}
+    return WhatIf(heading, settings.currency, words, outcomes)
 
 
-def _outcomes(cases: Sequence[Case]) -> dict[str, Outcome]:
-    compute, inputs = Compute(), [case.inputs for case in cases]
-    modelled = pipeline.model(compute, inputs, [case.reliability for case in cases])
-    plans = pipeline.plan(compute, modelled.days, inputs[0].settings, inputs[0].month)
-    return {
-        model.name: outcome_of(model, {key: day for key, day in plans.items() if key[0] == model.name})
-        for model in modelled.models
-    }
+def _outcome(cases: Mapping[str, Case], lines: Collection[str]) -> Outcome:
+    chosen = [case for line, case in cases.items() if line in lines]
+    compute, inputs = Compute(), [case.inputs for case in chosen]
+    models = pipeline.model(compute, inputs, [case.reliability for case in chosen])
+    plans = pipeline.plan(compute, models)
+    return outcome_of(models, plans)
 
 
 def _reaches_inbox(key: Key) -> bool:

@@ -45,7 +45,7 @@ def routes_of(line: LineTables) -> list[Route]:
         names = line.station_names(direction)
         stations = line[STATIONS].set_index("station").loc[names]
         run_min = line[SECTIONS].loc[line[SECTIONS]["direction"] == direction, "run_min"].to_numpy(float)
-        spans = {name: sorted(map(names.index, ends)) for name, ends in line.settings.patterns.items()}
+        spans = {name: sorted(map(names.index, each.ends)) for name, each in line.settings.patterns.items()}
         routes.append(
             Route(
                 line=line.name,
@@ -71,9 +71,7 @@ def timetable_by_hour(line: LineTables, route: Route, day_type: str) -> Floats:
 
 def fixed_trains_by_hour(fixed_trains: pd.DataFrame, route: Route, day_type: str) -> Floats:
     """Fixed trains an hour, by hour (row) and section (column)."""
-    rows = fixed_trains[
-        (fixed_trains["day_type"] == day_type) & (fixed_trains["direction"] == route.direction)
-    ]
+    rows = fixed_trains[fixed_trains["day_type"] == day_type]
     trains = np.zeros((HOURS, len(route.section_km)))
     firsts, lasts = route.positions(rows["from_station"]), route.positions(rows["to_station"])
     for hour, first, last, count in zip(rows["hour"], firsts, lasts, rows["trains_per_hour"], strict=True):

@@ -72,15 +72,14 @@ def period_dimension(
 
 
 def _line(line: LineTables) -> pd.DataFrame:
-    km = line[STATIONS]["km"]
     row = {
         "line": line.name,
         "mode": line.settings.mode,
         "planned": not line.settings.assignment_only,
         "first_direction": line.settings.directions[0],
         "second_direction": line.settings.directions[1],
-        "stations": len(km),
-        "length_km": abs(km.iloc[-1] - km.iloc[0]),
+        "stations": len(line[STATIONS]),
+        "length_km": round(line[SECTIONS]["km"].sum() / 2, 9),
     }
     return pd.DataFrame([row])
 
@@ -94,12 +93,12 @@ def _sections(line: LineTables) -> pd.DataFrame:
     ends = {
         f"{end}_{column}": sections[f"{end}_station"].map(stations[column])
         for end in ("from", "to")
-        for column in ("km", "lat", "lon")
+        for column in ("lat", "lon")
     }
     return sections.assign(
         line=line.name,
         section_order=sections.groupby("direction").cumcount() + 1,
         section=sections["from_station"] + " → " + sections["to_station"],
-        length_km=(ends["to_km"] - ends["from_km"]).abs().round(9),
+        length_km=sections["km"].round(9),
         **ends,
     )

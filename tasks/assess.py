@@ -11,28 +11,29 @@ from data_contracts.results import trust as contracts
 from data_contracts.results.plans import BALANCE_CURVE
 from data_contracts.results.trust import TRUST_TABLES
 from data_contracts.tables import Table
+from railbalance.group_model import GroupModel
 from railbalance.line_model import LineInputs, LineModel
-from railbalance.operable.recommended import Recommended
 from railbalance.plan.costs import prices_of
 from railbalance.reliability.exposure import train_hours_of_days
 from railbalance.trust.backtest import backtest, backtest_findings, backtest_scores, daily_log
 from railbalance.trust.causes import cause_costs
 from railbalance.trust.flat import flat_optimum
-from railbalance.trust.saving import saving_interval
+from railbalance.trust.saving import Saving, saving_interval, saving_rows, savings_of
 from railbalance.trust.year import planned_year
 from tasks.ingest import Workspace
+from tasks.optimise import Plans
 from tasks.progress import announce
 from tasks.results import Results
 from tasks.step import Compute, Shared, step
 
 Tables = dict[Table, pd.DataFrame]
-Plans = Mapping[tuple[str, str], Recommended]
 
 
 @dataclass(frozen=True, eq=False)
 class Assessed:
     tables: Tables
     findings: tuple[Finding, ...] = ()
+    savings: Sequence[Saving] = ()
 
 
 def location_table(model: LineModel) -> Tables:
@@ -68,20 +69,22 @@ def backtest_rates(inputs: LineInputs, incidents: pd.DataFrame, logged_months: l
 
 
 def assess_plan(
-    model: LineModel,
+    model: GroupModel,
     recommended: Plans,
     daily_ridership: pd.DataFrame,
     balance_curve: pd.DataFrame,
     cause_names: Mapping[str, str],
 ) -> Assessed:
-    """The two frames hold the line's own rows."""
+    """The two frames hold the group's own rows."""
     year = planned_year(model, recommended)
+    savings = savings_of(model, year, daily_ridership)
     return Assessed(
         {
-            contracts.SAVING_INTERVAL: saving_interval(model, year, daily_ridership),
-            contracts.FLAT_OPTIMUM: flat_optimum(year, prices_of(model.inputs.settings), balance_curve),
+            contracts.SAVING_INTERVAL: saving_interval(savings),
+            contracts.FLAT_OPTIMUM: flat_optimum(year, prices_of(model.settings), balance_curve),
             contracts.CAUSE_COSTS: cause_costs(model, year, cause_names),
-        }
+        },
+        savings=savings,
     )
 
 
@@ -93,32 +96,33 @@ def assess(
     compute: Compute,
     workspace: Workspace,
     inbox: CheckedInbox,
-    models: Sequence[LineModel],
-    recommended: Plans,
+    models: Sequence[GroupModel],
+    recommended: Sequence[Plans],
     results: Results,
 ) -> None:
     """Adds every one of TRUST_TABLES to `results`, which must already hold the balance curves."""
     results.add(dict.fromkeys(TRUST_TABLES, pd.DataFrame()))
-    for model in models:
-        results.add(location_table(model))
+    lines = [line for model in models for line in model.lines]
+    for line in lines:
+        results.add(location_table(line))
     if not (workspace.settings.trust.enabled and models):
         return
     announce("Resampling the saving and backtesting the rates")
 
     def by_line(frame: pd.DataFrame) -> list[pd.DataFrame]:
-        return [frame[frame["line"] == model.name] for model in models]
+        return [frame[frame["line"].isin([line.name for line in model.lines])] for model in models]
 
     assessed = compute.map(
         assess_one_plan,
         model=list(models),
-        recommended=[
-            {key: day for key, day in recommended.items() if key[0] == model.name} for model in models
-        ],
+        recommended=list(recommended),
         daily_ridership=by_line(inbox.daily_ridership),
         balance_curve=by_line(results.frame(BALANCE_CURVE)),
         cause_names=Shared(workspace.cause_names),
     )
-    if logged := [model for model in models if model.reliability.locations is not None]:
+    network = saving_rows([saving for each in assessed for saving in each.savings])
+    results.add({contracts.NETWORK_SAVING: pd.DataFrame(network)})
+    if logged := [model for model in lines if model.reliability.locations is not None]:
         assessed += compute.map(
             backtest_one_line,
             inputs=[model.inputs for model in logged],

@@ -1,6 +1,6 @@
 """The ingest stage: a workspace's lines and raw files in, one month's checked tables out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -10,19 +10,19 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from data_contracts.calendar import DAY_TYPES, checked_month, month_of, named_month
-from data_contracts.checked_inbox import DEMAND, CheckedInbox, PreviousRelease, Tally
+from data_contracts.checked_inbox import DEMAND, CheckedInbox, Legs, PreviousRelease, Tally
 from data_contracts.errors import Finding, InputError, Problem
 from data_contracts.line_tables import GIVEN_INCIDENT_CLASSES, TIMETABLE, LineTables
 from data_contracts.settings.workspace import Settings
+from railbalance.network.line import Line
+from railbalance.network.network import Network
 from railbalance.ridership.checks import ridership_findings
 from railbalance.ridership.completeness import find_gaps, line_findings, with_empty_hours_estimated
 from railbalance.ridership.daily import daily_ridership
 from railbalance.ridership.demand import demand_of
 from railbalance.ridership.gaps import without_gaps
-from railbalance.ridership.network import Network
 from railbalance.ridership.plausibility import absurd_counts, rising_counters
 from railbalance.ridership.profile import WHOLE_DAY, hour_weights
-from railbalance.ridership.shared_track import shared_trains
 from railbalance.ridership.unknown_stations import unknown_in
 from tasks.progress import warn
 from tasks.step import io_step
@@ -51,7 +51,7 @@ from warehouse.store import Connection, with_warehouse
 class Workspace:
     folder: Path
     settings: Settings
-    lines: dict[str, LineTables]
+    lines: dict[str, Line]
     cause_names: dict[str, str]
     """By folded code."""
     findings: tuple[Finding, ...]
@@ -64,7 +64,8 @@ class Workspace:
 def read_workspace(folder: Path, settings: Settings) -> Workspace:
     cause_names, findings = read_cause_names(folder, settings.cause_codes)
     misplaced = misplaced_files(folder, [settings.cause_codes.file] if settings.cause_codes else [])
-    return Workspace(folder, settings, read_lines(folder, settings), cause_names, (*findings, *misplaced))
+    lines = {name: Line.of(tables) for name, tables in read_lines(folder, settings).items()}
+    return Workspace(folder, settings, lines, cause_names, (*findings, *misplaced))
 
 
 def load_inbox(workspace: Workspace, month: str | None) -> CheckedInbox:
@@ -116,7 +117,7 @@ Previous = PreviousRelease | Callable[[str], PreviousRelease | None] | None
 def read_inbox(
     workspace: Path,
     settings: Settings,
-    lines: dict[str, LineTables],
+    lines: Mapping[str, LineTables],
     month: str | None,
     previous: Previous = None,
     why_log_expected: Callable[[], str | None] | None = None,
@@ -213,8 +214,8 @@ def _checked(
         window_months=window.months,
         incidents=log.incidents.drop(columns="location"),
         demand=demand.table,
-        shared_trains=shared_trains(network),
         row_accounting=row_accounting(files.set_aside, log.tallies, [*tallies, *left_out, in_gaps]),
+        legs=demand.legs,
         rows_read=files.rows_read,
         unreadable_rows=files.unreadable_rows,
         findings=tuple(inputs.checks.enforce(findings)),
@@ -249,7 +250,7 @@ def no_inbox(settings: Settings, month: str | None) -> CheckedInbox:
         window_months=(),
         incidents=nothing,
         demand=nothing,
-        shared_trains=nothing,
+        legs=Legs(),
         row_accounting=nothing,
         rows_read={},
         unreadable_rows=nothing,

@@ -4,39 +4,36 @@ from collections.abc import Sequence
 
 from data_contracts.errors import Problem, refuse
 from railbalance import line_model
+from railbalance.group_model import GroupModel, in_groups, model_group
 from railbalance.line_model import LineInputs, LineModel
-from railbalance.operable.day import Day, days_of
 from railbalance.operable.feasibility import operable_problems
 from railbalance.reliability.classes import Reliability
 from tasks.progress import announce
 from tasks.step import Compute, step
 
 
-def checked_days(model: LineModel) -> tuple[list[Day], list[Problem]]:
-    """Return the line's days, or else the problems that leave its rules with no plan."""
-    problems = list(operable_problems(model))
-    return ([] if problems else days_of(model)), problems
+def fleet_problems(model: GroupModel) -> list[Problem]:
+    return operable_problems(model.days, model.settings.operable)
 
 
 compute_capacity = step(line_model.capacity_of, "capacity of {inputs.line.name}")
 estimate_rates = step(line_model.reliability_of, "incident rates of {inputs.line.name}")
-tabulate_delay_risk = step(line_model.model_from, "delay risk of {inputs.line.name}")
-check_rules = step(checked_days, "check the rules of {model.name}")
+tabulate_delay_risk = step(model_group, "delay risk of {lines[0].name}")
+check_rules = step(fleet_problems, "check the rules of {model.name}")
 
 
-def model_lines(
+def model_groups(
     compute: Compute, inputs: Sequence[LineInputs], rates: Sequence[Reliability] | None = None
-) -> list[LineModel]:
-    """Model each line. Its incident rates are estimated from the log, unless `rates` gives them."""
+) -> list[GroupModel]:
+    """Model the lines. Their incident rates are estimated from the log, unless `rates` gives them.
+
+    Raises InputError with each line whose limits or rules cannot be met.
+    """
     announce("Computing capacity, incident rates and delay risk")
     capacities = compute.map(compute_capacity, inputs=inputs)
     if rates is None:
         rates = compute.map(estimate_rates, inputs=inputs)
-    return compute.map(tabulate_delay_risk, inputs=inputs, capacity=capacities, reliability=rates)
-
-
-def days_to_plan(compute: Compute, models: Sequence[LineModel]) -> list[Day]:
-    """Return every line's days. Raises InputError with each line whose rules cannot be met."""
-    checked = compute.map(check_rules, model=models)
-    refuse([problem for _, problems in checked for problem in problems])
-    return [day for days, _ in checked for day in days]
+    lines = [LineModel(*parts) for parts in zip(inputs, capacities, rates, strict=True)]
+    models = compute.map(tabulate_delay_risk, lines=in_groups(lines))
+    refuse([problem for problems in compute.map(check_rules, model=models) for problem in problems])
+    return models

@@ -14,15 +14,16 @@ from data_contracts.results import plans as contracts
 from data_contracts.results.operable import DAY_PLAN, FLEET_BY_HOUR, FLEET_FRONTIER
 from data_contracts.settings.workspace import Settings
 from data_contracts.tables import Table
-from railbalance.arrays import Floats
+from railbalance.group_model import GroupModel
 from railbalance.operable import whole_day
-from railbalance.operable.day import Day
+from railbalance.operable.planner import joined
 from railbalance.operable.recommended import Recommended, recommend_day
 from railbalance.plan.balance_curve import balance_curve_rows
 from railbalance.plan.costs import prices_of
 from railbalance.plan.period import Period
-from railbalance.plan.scenarios import plan_scenarios
+from railbalance.plan.scenarios import plan_scenarios, trains_of
 from railbalance.plan.sensitivity import periods_to_vary, sensitivity_tables
+from railbalance.plan.solver import Plan
 from railbalance.plan.tables import plan_tables
 from tasks.progress import announce
 from tasks.results import Results
@@ -39,20 +40,26 @@ PLAN_TABLES = (
 DAY_TABLES = (DAY_PLAN, FLEET_BY_HOUR, FLEET_FRONTIER)
 
 
+Plans = dict[str, Recommended]
+"""One group's recommended plans, by day type."""
+
+
 @dataclass(frozen=True, eq=False)
 class PeriodPlans:
-    plans: dict[str, Floats]
-    """Trains an hour by pattern, for each scenario."""
+    optimal: Plan
     tables: dict[Table, pd.DataFrame]
 
 
 def optimise_period(period: Period, settings: Settings) -> PeriodPlans:
     prices = prices_of(settings)
     plans = plan_scenarios(period, prices)
-    curve = balance_curve_rows(period, prices, plans["optimal"])
-    return PeriodPlans(
-        plans, plan_tables(period, prices, plans) | {contracts.BALANCE_CURVE: pd.DataFrame(curve)}
-    )
+    gaps = {
+        name: [{"gap": None if name == "current" else plan.gap}] * len(period.corridor.routes)
+        for name, plan in plans.items()
+    }
+    tables = plan_tables(period, prices, {name: trains_of(plan) for name, plan in plans.items()}, gaps)
+    curve = balance_curve_rows(period, prices, trains_of(plans["optimal"]))
+    return PeriodPlans(plans["optimal"], tables | {contracts.BALANCE_CURVE: pd.DataFrame(curve)})
 
 
 def vary_prices(period: Period, settings: Settings) -> dict[Table, pd.DataFrame]:
@@ -65,56 +72,59 @@ plan_day = step(whole_day.plan_day, "plan the whole day of {day.name}")
 recommend_one_day = step(recommend_day, "recommend a plan for {day.name}")
 
 
-def optimise_periods(
-    compute: Compute, settings: Settings, days: Sequence[Day], results: Results
-) -> dict[Period, Floats]:
+def optimise_periods(compute: Compute, models: Sequence[GroupModel], results: Results) -> dict[Period, Plan]:
     """Add each period's scenarios to `results`, and return its optimal plan."""
-    periods = [period for day in days for period in day.periods]
+    periods = [period for model in models for period in model.periods]
     announce(f"Optimising {len(periods)} periods")
     results.add(dict.fromkeys(PLAN_TABLES, pd.DataFrame()))
-    planned = compute.map(optimise_one_period, period=periods, settings=Shared(settings))
+    planned = compute.map(optimise_one_period, period=periods, settings=Shared(models[0].settings))
     for each in planned:
         results.add(each.tables)
-    return {period: each.plans["optimal"] for period, each in zip(periods, planned, strict=True)}
+    return {period: each.optimal for period, each in zip(periods, planned, strict=True)}
 
 
-def vary_periods(compute: Compute, settings: Settings, days: Sequence[Day], results: Results) -> None:
+def vary_periods(compute: Compute, models: Sequence[GroupModel], results: Results) -> None:
     """Add the sensitivity tables to `results`."""
-    if varied := periods_to_vary([period for day in days for period in day.periods], settings.sensitivity):
+    settings = models[0].settings
+    if varied := periods_to_vary(
+        [period for model in models for period in model.periods], settings.sensitivity
+    ):
         announce("Varying the prices")
         for tables in compute.map(vary_one_period, period=varied, settings=Shared(settings)):
             results.add(tables)
 
 
-def recommend_days(
-    compute: Compute, settings: Settings, days: Sequence[Day]
-) -> dict[tuple[str, str], Recommended]:
+def recommend_days(compute: Compute, models: Sequence[GroupModel]) -> list[Plans]:
     """Return what `plan_days` returns, without solving the other scenarios or making their tables."""
-    planned = compute.map(recommend_one_day, day=days, settings=Shared(settings))
-    return {(day.line, day.day_type): each for day, each in zip(days, planned, strict=True)}
+    days = [day for model in models for day in model.days]
+    return _by_group(models, compute.map(recommend_one_day, day=days, settings=Shared(models[0].settings)))
 
 
 def plan_days(
-    compute: Compute,
-    settings: Settings,
-    month: str,
-    days: Sequence[Day],
-    optimal: Mapping[Period, Floats],
-    results: Results,
-) -> dict[tuple[str, str], Recommended]:
-    """The recommended plans, by line and day type."""
+    compute: Compute, models: Sequence[GroupModel], optimal: Mapping[Period, Plan], results: Results
+) -> list[Plans]:
+    """Add the whole-day scenarios to `results`, and return each group's recommended plans."""
     results.add(dict.fromkeys(DAY_TABLES, pd.DataFrame()))
-    if not days:
-        return {}
-    announce("Planning whole days")
-    year = days_in_year(month, settings.holidays)
+    days, settings = [day for model in models for day in model.days], models[0].settings
+    if days:
+        announce("Planning whole days")
+    year = days_in_year(models[0].month, settings.holidays)
     planned = compute.map(
         plan_day,
-        day=list(days),
-        optimal=[np.array([optimal[period] for period in day.periods]) for day in days],
+        day=days,
+        optimal=[_in_turn([optimal[period] for period in day.periods]) for day in days],
         days_in_year=[year[day.day_type] for day in days],
         settings=Shared(settings),
     )
     for each in planned:
         results.add(each.tables, each.findings)
-    return {(day.line, day.day_type): each.recommended for day, each in zip(days, planned, strict=True)}
+    return _by_group(models, [each.recommended for each in planned])
+
+
+def _in_turn(plans: Sequence[Plan]) -> Plan:
+    return joined(np.concatenate([trains_of(plan) for plan in plans]), plans)
+
+
+def _by_group(models: Sequence[GroupModel], of_days: Sequence[Recommended]) -> list[Plans]:
+    remaining = iter(of_days)
+    return [{day.day_type: next(remaining) for day in model.days} for model in models]

@@ -8,8 +8,12 @@ import pandas as pd
 import yaml
 
 from data_contracts.settings.loading import load_settings
-from railbalance.line_model import inputs_by_line, model_line
+from flows import pipeline
+from railbalance.line_model import inputs_by_line
 from tasks.ingest import load_inbox, read_workspace
+from tasks.results import Results
+from tasks.step import Compute
+from warehouse.typed_tables import typed_table
 
 COMMAND = Path(sys.executable).with_name("railbalance")
 
@@ -22,10 +26,18 @@ def railbalance(*arguments, command=COMMAND, **options):
 
 
 def line_models(folder, month=None):
-    """Each planned line's model, with no server."""
+    """The model of each group of planned lines, with no server."""
     workspace = read_workspace(folder, load_settings(folder))
     inbox = load_inbox(workspace, month)
-    return [model_line(inputs) for inputs in inputs_by_line(workspace.lines, workspace.settings, inbox)]
+    return pipeline.model(Compute(), inputs_by_line(workspace.lines, workspace.settings, inbox))
+
+
+def planned_tables(folder, month=None):
+    """Every table of the modelling stages by name, and their warnings, with no server and no release."""
+    workspace, results = read_workspace(folder, load_settings(folder)), Results()
+    pipeline.plan_month(Compute(), workspace, load_inbox(workspace, month), results)
+    tables = {each.name: typed_table(each, results.frame(each)).to_pandas() for each in results.parts}
+    return tables, results.findings
 
 
 def published(folder, table):

@@ -1,8 +1,9 @@
 """Reading the files under lines/<line>/ and checking them against each other and the settings."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -65,13 +66,12 @@ def _read_line(workspace: Path, name: str, settings: LineSettings, first_hour: i
     line[GIVEN_INCIDENT_CLASSES].fillna({"severity_level": 1}, inplace=True)
     refuse([*_misnamed_files(workspace, line), *_station_problems(line)])
 
-    line = _with_patterns_resolved(line)
+    line = _with_stations_resolved(line)
     refuse([problem for contract in ALL_TABLES for problem in _respell_names(line, contract)])
     refuse([problem for contract in ALL_TABLES for problem in _row_problems(line, contract, first_hour)])
     refuse([*_section_problems(line), *_service_problems(line)])
-
+    refuse(list(_length_problems(line)))
     line.frames[SECTIONS.name] = _in_running_order(line)
-    line[FIXED_TRAINS]["direction"] = _directions(line, line[FIXED_TRAINS])
     return line
 
 
@@ -107,32 +107,41 @@ def _station_problems(line: LineTables) -> Iterator[Problem]:
         yield Problem(
             what, "Give each its own name and aliases.", file, row=row_of[names[-1]], column="station"
         )
-    # Chainage may count up or down the list, but it may not turn round.
-    sign = 1 if stations["km"].iloc[-1] >= stations["km"].iloc[0] else -1
-    for row in stations[stations["km"].diff() * sign <= 0].itertuples():
-        what = f"{row.station} at km {row.km} is not beyond the station before it."
-        mend = "List the stations in running order, each with its distance from the line's start."
-        yield Problem(what, mend, file, row=row_of[row.station], column="km")
 
 
-def _with_patterns_resolved(line: LineTables) -> LineTables:
-    index, problems, patterns = line.station_index(), [], {}
-    for pattern, ends in line.settings.patterns.items():
-        setting = f"lines.{line.name}.patterns.{pattern}"
-        patterns[pattern] = found = tuple(index.find(end) for end in ends)
+def _with_stations_resolved(line: LineTables) -> LineTables:
+    """Spell the stations of the patterns and the timing point as `stations.csv` does."""
+    index, problems = line.station_index(), []
+
+    def found(names: Sequence[str], key: str) -> tuple[str, ...]:
+        problems.extend(
+            Problem(
+                f"'{name}' is not in {line.file_of(STATIONS)}.",
+                f"{index.suggest(name)}Name one of its stations.",
+                setting=f"lines.{line.name}.{key}",
+            )
+            for name in names
+            if index.find(name) is None
+        )
+        return tuple(index.find(name) or name for name in names)
+
+    patterns = {}
+    for name, pattern in line.settings.patterns.items():
+        stations = {key: found(names, f"patterns.{name}") for key, names in pattern}
+        patterns[name] = pattern.model_copy(update=stations)
         problems += [
             Problem(
-                f"'{end}' is not in {line.file_of(STATIONS)}.",
-                f"{index.suggest(end)}Name two of its stations.",
-                setting=setting,
+                f"It skips {end}, where it ends.",
+                "Remove that from `skips`, or end the pattern at a station where it calls.",
+                setting=f"lines.{line.name}.patterns.{name}",
             )
-            for end, station in zip(ends, found, strict=True)
-            if station is None
+            for end in dict.fromkeys(stations["ends"])
+            if end in stations["skips"]
         ]
-        if found[0] and found[0] == found[1]:
-            problems.append(Problem("It ends where it starts.", "Name two stations.", setting=setting))
+    point = line.settings.timing_point and found([line.settings.timing_point], "timing_point")[0]
     refuse(problems)
-    return LineTables(line.name, line.settings.model_copy(update={"patterns": patterns}), line.frames)
+    settings = line.settings.model_copy(update={"patterns": patterns, "timing_point": point})
+    return LineTables(line.name, settings, line.frames)
 
 
 def _respell_names(line: LineTables, contract: Table) -> Iterator[Problem]:
@@ -173,51 +182,89 @@ def _row_problems(line: LineTables, contract: Table, first_hour: int) -> Iterato
             yield from each(frame[start] == frame[end], end, "It ends where it starts.", "Name two stations.")
 
 
-def _neighbours(line: LineTables) -> list[tuple[str, str]]:
-    return [
-        pair for direction in line.settings.directions for pair in pairwise(line.station_names(direction))
-    ]
-
-
 def _section_problems(line: LineTables) -> Iterator[Problem]:
-    neighbours = _neighbours(line)
-    for contract in (SECTIONS, MEASURED_DELAYS):
-        frame = line[contract]
-        for start, end, row in zip(
-            frame["from_station"], frame["to_station"], frame["source_row"], strict=True
-        ):
-            if (start, end) not in neighbours:
-                what = f"{start} and {end} are not neighbours in {line.file_of(STATIONS)}."
-                mend = "Give one row for each direction between neighbours."
-                yield Problem(what, mend, line.file_of(contract), row=row, column="to_station")
-    given = set(zip(line[SECTIONS]["from_station"], line[SECTIONS]["to_station"], strict=True))
-    for start, end in neighbours:
-        if (start, end) not in given:
-            yield Problem(f"No row leads from {start} to {end}.", "Add it.", line.file_of(SECTIONS))
+    file, rows = line.file_of(SECTIONS), _by_ends(line[SECTIONS])
+    for (start, end), row in rows.items():
+        if (back := rows.get((end, start))) is None:
+            hint = "Add it, or correct this row. The track has a row for each direction."
+            yield Problem(f"No row leads from {end} to {start}.", hint, file, row=row["source_row"])
+        elif pd.notna(row["direction"]) and row["direction"] == back["direction"] and start < end:
+            what = f"Both ways between {start} and {end} run {row['direction']}."
+            yield Problem(
+                what, "Give one the other direction.", file, row=row["source_row"], column="direction"
+            )
+    for row in line[MEASURED_DELAYS].to_dict("records"):
+        if (row["from_station"], row["to_station"]) not in rows:
+            what = f"{row['from_station']} and {row['to_station']} are not neighbours in {file}."
+            hint = "Give one row for each direction between neighbours."
+            yield Problem(
+                what, hint, line.file_of(MEASURED_DELAYS), row=row["source_row"], column="to_station"
+            )
 
 
 def _service_problems(line: LineTables) -> Iterator[Problem]:
-    names = line.station_names()
-    spans = [sorted(map(names.index, ends)) for ends in line.settings.patterns.values()]
-    for section, (start, end) in enumerate(pairwise(names)):
-        if not any(first <= section < last for first, last in spans):
-            what = f"No pattern serves the section from {start} to {end}."
-            yield Problem(what, "Add or lengthen a pattern.", setting=f"lines.{line.name}.patterns")
+    if line[SECTIONS].empty:
+        yield Problem(
+            "It has no section.", "Add a row for each way between neighbours.", line.file_of(SECTIONS)
+        )
     if not line[TIMETABLE]["trains_per_hour"].any():
         yield Problem("It has no train.", "Add today's service.", line.file_of(TIMETABLE))
 
 
-def _in_running_order(line: LineTables) -> pd.DataFrame:
-    order = pd.DataFrame(_neighbours(line), columns=["from_station", "to_station"])
-    sections = order.merge(line[SECTIONS], on=["from_station", "to_station"])
-    return sections.assign(direction=_directions(line, sections))
-
-
-def _directions(line: LineTables, frame: pd.DataFrame) -> "pd.Series[str]":
-    position = line.station_names().index
-    down_the_list, up_the_list = line.settings.directions
-    directions = [
-        down_the_list if position(start) < position(end) else up_the_list
-        for start, end in zip(frame["from_station"], frame["to_station"], strict=True)
+def _length_problems(line: LineTables) -> Iterator[Problem]:
+    """Refuse stations' `km` that cannot give the length of a section that has none of its own."""
+    stations, rows = line[STATIONS].set_index("station"), _by_ends(line[SECTIONS])
+    km, listed = stations["km"], list(pairwise(stations.index))
+    unmeasured = [
+        ends for ends, row in rows.items() if pd.isna(row["km"]) and pd.isna(rows[ends[::-1]]["km"])
     ]
-    return pd.Series(directions, index=frame.index, dtype="str")
+    at_fault = [(start, end) for start, end in unmeasured if km[start] == km[end] and start < end]
+    if {*rows} == {*listed, *(ends[::-1] for ends in listed)}:
+        # On a chain the km may count up or down the list, but they may not turn round.
+        sign = 1 if km.iloc[-1] >= km.iloc[0] else -1
+        at_fault = [(a, b) for a, b in listed if (a, b) in unmeasured and (km[b] - km[a]) * sign <= 0]
+    for start, end in at_fault:
+        yield Problem(
+            f"{end} at km {km[end]} is not beyond the station before it, {start}.",
+            "List the stations in running order, each with its distance from the line's start, or give the "
+            f"section its own km in {line.file_of(SECTIONS)}.",
+            line.file_of(STATIONS),
+            row=stations["source_row"][end],
+            column="km",
+        )
+
+
+def _by_ends(sections: pd.DataFrame) -> dict[tuple[str, str], dict[Hashable, Any]]:
+    return {(row["from_station"], row["to_station"]): row for row in sections.to_dict("records")}
+
+
+def _in_running_order(line: LineTables) -> pd.DataFrame:
+    """Return the sections as `LineTables` describes them. A blank takes its value from the opposite row."""
+    place = {station: at for at, station in enumerate(line.station_names())}
+    rows, (first, second) = _by_ends(line[SECTIONS]), line.settings.directions
+
+    def runs_first_way(start: str, end: str) -> bool:
+        own, opposite = rows[start, end]["direction"], rows[end, start]["direction"]
+        if pd.notna(own) or pd.notna(opposite):
+            return bool(own == first if pd.notna(own) else opposite == second)
+        return place[start] < place[end]
+
+    out = [ends for ends in rows if runs_first_way(*ends)]
+    out.sort(
+        key=lambda ends: (
+            max(place[ends[0]], place[ends[1]]),
+            place[ends[1]] < place[ends[0]],
+            place[ends[0]],
+        )
+    )
+    order = pd.DataFrame(
+        [*out, *(ends[::-1] for ends in reversed(out))], columns=["from_station", "to_station"]
+    )
+    sections = order.merge(line[SECTIONS], on=["from_station", "to_station"])
+    km = line[STATIONS].set_index("station")["km"]
+    between_km = (sections["to_station"].map(km) - sections["from_station"].map(km)).abs()
+    opposite_km = pd.Series(sections["km"].to_numpy()[::-1], dtype=sections["km"].dtype)
+    return sections.assign(
+        km=sections["km"].fillna(opposite_km).fillna(between_km),
+        direction=pd.Series([first] * len(out) + [second] * len(out), dtype="str"),
+    )

@@ -1,7 +1,7 @@
 """Every table that a release can hold, in the order of the data dictionary."""
 
 from data_contracts.checked_inbox import DEMAND, INCIDENTS, UNKNOWN_NAMES, UNREADABLE_ROWS
-from data_contracts.results import operable, plans, risk
+from data_contracts.results import network, operable, plans, risk
 from data_contracts.results.dimensions import DIMENSIONS
 from data_contracts.results.quality import DATA_QUALITY
 from data_contracts.results.trust import TRUST_TABLES
@@ -22,6 +22,7 @@ GROUPS: dict[str, tuple[Table, ...]] = {
         plans.SENSITIVITY,
         plans.SENSITIVITY_PLAN,
     ),
+    "The whole network": (network.NETWORK_PLAN, network.NETWORK_HOURS, network.SHARED_SECTION_PLAN),
     "Capacity and delay": (
         risk.SECTION_CAPACITY,
         risk.INCIDENT_CLASSES,

@@ -23,7 +23,7 @@ DIM_LINE = Table(
         Column("first_direction", "string", "The direction in which `station_order` rises."),
         Column("second_direction", "string", "The other."),
         Column("stations", "int32", "How many it has.", at_least=2),
-        Column("length_km", "double", "From end to end.", "km", at_least=0),
+        Column("length_km", "double", "Its track, branches included, counted one way.", "km", at_least=0),
     ),
     key=("line",),
 )

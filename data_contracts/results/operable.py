@@ -3,20 +3,19 @@
 from dataclasses import replace
 
 from data_contracts import columns as shared
-from data_contracts.results.plans import SCENARIO, SELF_CONSISTENT_COST
+from data_contracts.results.plans import GAP, SCENARIO, SELF_CONSISTENT_COST
 from data_contracts.tables import Column, Table
 
 DAY = (shared.LINE, shared.DAY_TYPE)
 DAY_KEY = ("line", "day_type")
 
 PROVEN = Column("proven", "bool", "The solver proved that no plan is better.")
-GAP = Column(
-    "gap",
+EMPTY_MOVES = Column(
+    "empty_moves",
     "double",
-    "The most by which a better plan could be cheaper, as a share of the costs that are minimised, "
-    "the scheduled cost left out. 0 when proven.",
+    "Trips in hours that run one way and are free of the balance. Each needs an empty run back, which is not priced.",
+    "trains",
     at_least=0,
-    at_most=1,
 )
 TRAINS_NEEDED = Column(
     "trains_needed", "int32", "The trains in service in the busiest hour, rounded up.", "trains", at_least=0
@@ -35,9 +34,9 @@ DAY_PLAN = Table(
         Column(
             "status",
             "string",
-            "`given` is today's timetable, `time_limit` a solve that stopped early, and `no_plan` a scenario "
-            "whose rules nothing can meet.",
-            allowed=("given", "proven", "time_limit", "no_plan"),
+            "`given` is today's timetable, `within_gap` the best plan found for a network, `time_limit` a solve "
+            "that stopped early, and `no_plan` a scenario whose rules nothing can meet.",
+            allowed=("given", "proven", "within_gap", "time_limit", "no_plan"),
         ),
         PROVEN,
         GAP.or_blank(),
@@ -50,6 +49,10 @@ DAY_PLAN = Table(
         ),
         *(column.or_blank() for column in (TRAINS_NEEDED, TRAIN_KM, PASSENGER_COST, TOTAL_COST)),
         replace(SELF_CONSISTENT_COST, unit="currency/day"),
+        EMPTY_MOVES.or_blank(),
+        Column(
+            "planned_together", "string", "The lines that are planned as one, with + between.", optional=True
+        ),
         Column(
             "drift_trains",
             "double",
@@ -82,13 +85,15 @@ FLEET_BY_HOUR = Table(
         SCENARIO,
         Column("trains_in_service", "double", "Trips × (trip time + turnback) / 60.", "trains", at_least=0),
         replace(TRAINS_NEEDED, meaning="`trains_in_service`, rounded up."),
+        EMPTY_MOVES,
     ),
     key=(*DAY_KEY, "hour", "scenario"),
 )
 
 FLEET_FRONTIER = Table(
     "fleet_frontier",
-    "The best operable day with one size of fleet. Today's timetable stands for the later hours.",
+    "The best operable day with one size of fleet. Today's timetable stands for the later hours. For lines "
+    "that are planned together, the train-km and the costs are those of all of them.",
     (
         *DAY,
         Column("fleet", "int32", "The trains that can be in service at once.", "trains", at_least=0),
@@ -103,7 +108,7 @@ FLEET_FRONTIER = Table(
             "next_train_saving_per_year",
             "double",
             "What one more train takes off `total_cost` over those days, before the cost of owning it. "
-            "Blank unless both plans are proven.",
+            "Blank if a solve was cut off, and an estimate unless both plans are proven.",
             "currency/year",
             optional=True,
             at_least=0,

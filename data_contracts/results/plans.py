@@ -13,8 +13,9 @@ SCENARIO = Column(
 VARIATION = Column("variation", "string", "The price that was changed, or the costs that were left out.")
 
 COST_TERMS = {
-    "scheduled": "Time on board by the timetable. No plan changes it.",
+    "scheduled": "Time on board by the timetable. A plan changes it only through its expresses.",
     "waiting": "Time on the platform.",
+    "change": "Changes of train, at `transfer_penalty_min`. 0 with `least_served_section`.",
     "left_behind": "The further wait of passengers who find no place.",
     "crowding": "The further cost of time in a crowded train.",
     "incident_delay": "Expected delay from incidents.",
@@ -34,6 +35,14 @@ SELF_CONSISTENT_COST = Column(
     optional=True,
     at_least=0,
 )
+GAP = Column(
+    "gap",
+    "double",
+    "The most by which another plan could be cheaper, as a share of the costs that a plan can change. 0 when "
+    "proven. Lines that are planned together have one gap.",
+    at_least=0,
+    at_most=1,
+)
 SERVICE = (
     shared.PASSENGERS,
     Column("demand_estimated", "bool", "Some of the hour's trips were estimated, not counted."),
@@ -42,7 +51,12 @@ SERVICE = (
     Column("most_trains_per_hour", "double", "On the section with the most.", "trains/h", at_least=0),
     Column("mean_utilisation", "double", "Trains / capacity, as a mean over the sections.", at_least=0),
     Column("peak_utilisation", "double", "Trains / capacity, on the tightest section.", at_least=0),
-    Column("peak_load_factor", "double", "Passengers / places, on the fullest section.", at_least=0),
+    Column(
+        "peak_load_factor",
+        "double",
+        "Passengers / places, in the fullest pattern on its fullest section.",
+        at_least=0,
+    ),
     Column(
         "at_min_frequency", "bool", "A section has the fewest trains that the scenario may run, or fewer."
     ),
@@ -65,6 +79,8 @@ PATTERN_TRAINS = (
     Column("first_station", "string", "Where the pattern starts, in this direction."),
     Column("last_station", "string", "Where it ends."),
     shared.TRAINS_PER_HOUR,
+    Column("peak_passengers", "double", "Its own load, on its fullest section.", "passengers/h", at_least=0),
+    Column("peak_load_factor", "double", "That load / its places.", at_least=0),
 )
 
 SERVICE_PLAN = Table(
@@ -76,8 +92,8 @@ SERVICE_PLAN = Table(
 
 PLAN_COSTS = Table(
     "plan_costs",
-    "The costs of one scenario's plan, for one hour of one day in one direction.",
-    (*shared.PERIOD, SCENARIO, *COSTS, *SERVICE, SELF_CONSISTENT_COST),
+    "The costs of one scenario's plan, for one hour of one day in one direction. Lines that are planned together split each cost by their share of the trains.",
+    (*shared.PERIOD, SCENARIO, *COSTS, *SERVICE, SELF_CONSISTENT_COST, GAP.or_blank()),
     key=(*shared.PERIOD_KEY, "scenario"),
 )
 
@@ -89,18 +105,18 @@ SECTION_PLAN = Table(
         SCENARIO,
         *SECTION,
         *TRAFFIC,
-        Column("passengers", "double", "The load of the planned trains.", "passengers/h", at_least=0),
+        Column("passengers", "double", "The load of this line's planned trains.", "passengers/h", at_least=0),
         Column("fixed_train_passengers", "double", "That of the fixed trains.", "passengers/h", at_least=0),
         Column("load_factor", "double", "Passengers / places.", at_least=0),
         Column("passengers_left_behind", "double", "Passengers less places.", "passengers/h", at_least=0),
         *DELAYS,
     ),
-    key=(*shared.PERIOD_KEY, "scenario", "from_station"),
+    key=(*shared.PERIOD_KEY, "scenario", "from_station", "to_station"),
 )
 
 BALANCE_CURVE = Table(
     "balance_curve",
-    "The optimal plan of one period, with trains added or taken away over its busiest section.",
+    "The optimal plan of one period, with trains added or taken away over its busiest section. For lines that are planned together, the costs are those of all of them.",
     (
         *shared.PERIOD,
         shared.FROM_STATION,
@@ -127,6 +143,7 @@ SENSITIVITY = Table(
             for term in COST_TERMS
         ),
         *SERVICE,
+        GAP,
     ),
     key=(*shared.PERIOD_KEY, "variation"),
 )

@@ -15,8 +15,20 @@ SECTION = (
 TRAFFIC = (
     Column("trains_per_hour", "double", "Planned trains, without the fixed ones.", "trains/h", at_least=0),
     Column("fixed_trains_per_hour", "double", "Trains that are not ours to plan.", "trains/h", at_least=0),
+    Column(
+        "other_lines_trains_per_hour",
+        "double",
+        "Trains of the lines that are planned with this one. `delay_risk` takes today's.",
+        "trains/h",
+        at_least=0,
+    ),
     CAPACITY,
-    Column("utilisation", "double", "Planned and fixed trains / capacity.", at_least=0),
+    Column(
+        "utilisation",
+        "double",
+        "All those trains / capacity. An express counts as more than one.",
+        at_least=0,
+    ),
     Column("above_max_capacity", "bool", "Knock-on delay is a penalty here, and not a forecast."),
 )
 DELAYS = (
@@ -50,7 +62,7 @@ SECTION_CAPACITY = Table(
         Column("block_from", "string", "The last station at which trains can overtake. On a metro, any."),
         Column("block_to", "string", "The next such station."),
     ),
-    key=("line", "direction", "from_station"),
+    key=("line", "direction", "from_station", "to_station"),
 )
 
 INCIDENT_CLASSES = Table(
@@ -103,5 +115,5 @@ DELAY_RISK = Table(
         Column("incident_delay_measured", "bool", "The incident delay is from `measured_delays.csv`."),
         Column("knock_on_delay_measured", "bool", "The knock-on delay is from that file."),
     ),
-    key=(*shared.PERIOD_KEY, "from_station", "trains_per_hour"),
+    key=(*shared.PERIOD_KEY, "from_station", "to_station", "trains_per_hour"),
 )

@@ -41,7 +41,7 @@ LOCATION_EFFECTS = Table(
         _amount("factor", "(observed + k) / (expected + k), scaled to keep the line's total."),
         Column("applied", "bool", "The plans use the factor: `delay.location_effects` is on."),
     ),
-    key=("line", "direction", "from_station"),
+    key=("line", "direction", "from_station", "to_station"),
 )
 
 SAVING_INTERVAL = Table(
@@ -68,6 +68,13 @@ SAVING_INTERVAL = Table(
         ),
     ),
     key=("line", "scope"),
+)
+
+NETWORK_SAVING = Table(
+    "network_saving",
+    "The same for all planned lines together. The lines' own intervals cannot be added up.",
+    SAVING_INTERVAL.columns[1:],
+    key=("scope",),
 )
 
 BACKTEST = Table(
@@ -108,7 +115,7 @@ BACKTEST_SCORES = Table(
 FLAT_OPTIMUM = Table(
     "flat_optimum",
     "The trains an hour over one period's busiest section that cost within 1% of the `optimal` plan. "
-    "Every cost here leaves out the scheduled cost, which no plan changes.",
+    "Every cost here leaves out what no plan changes.",
     (
         *shared.PERIOD,
         shared.FROM_STATION,
@@ -127,7 +134,7 @@ FLAT_OPTIMUM = Table(
 CAUSE_COSTS = Table(
     "cause_costs",
     f"What one cause's incidents cost passengers in a year. `{MEASURED_CAUSE}` holds the sections whose "
-    "incident delay was measured, so that a line's rows add up to its incident delay cost.",
+    "incident delay was measured, so that the rows of a line, or of lines that are planned together, add up to the incident delay cost.",
     (
         shared.LINE,
         Column("rank", "int32", "1 is the line's dearest cause.", at_least=1),
@@ -145,4 +152,12 @@ CAUSE_COSTS = Table(
     key=("line", "cause"),
 )
 
-TRUST_TABLES = (LOCATION_EFFECTS, SAVING_INTERVAL, BACKTEST, BACKTEST_SCORES, FLAT_OPTIMUM, CAUSE_COSTS)
+TRUST_TABLES = (
+    LOCATION_EFFECTS,
+    SAVING_INTERVAL,
+    NETWORK_SAVING,
+    BACKTEST,
+    BACKTEST_SCORES,
+    FLAT_OPTIMUM,
+    CAUSE_COSTS,
+)

@@ -167,6 +167,8 @@ class WarningLevels(SettingsGroup):
     """A class of train runs, but the order of trains leaves it out."""
 
     # Plans
+    closing_section_length: Level = "warn"
+    """The section that closes a ring has no length of its own."""
     period_without_passengers: Level = "warn"
     """An hour has trains but no passengers."""
     passengers_without_fixed_train: Level = "warn"
@@ -175,6 +177,8 @@ class WarningLevels(SettingsGroup):
     """A line has both `train_capacity` and `accommodation`."""
     rule_without_effect: Level = "warn"
     """A whole-day rule is set, but can have no effect."""
+    shared_track_over_limit: Level = "warn"
+    """The lines' plans together put more trains on a shared section than it takes."""
     no_operable_plan: Level = "warn"
     """No plan of a day meets the whole-day rules."""
     no_same_budget_plan: Level = "warn"

@@ -55,6 +55,8 @@ class Points(SettingsGroup):
 class Crossover(Points):
     km: float
     """Where its middle lies, on the scale of `stations.csv`."""
+    between: tuple[Name, Name] | None = None
+    """The stations on either side. Needed only where several sections have that km, as branches may."""
 
 
 class Turnback(Points):

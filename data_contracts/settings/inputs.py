@@ -9,6 +9,7 @@ from data_contracts.errors import InputError
 from data_contracts.periods import clock_ranges
 from data_contracts.settings.base import Name, NotNegative, Positive, SettingsGroup
 from data_contracts.settings.checks import DataChecks
+from data_contracts.settings.line import MOST_TRAINS_PER_HOUR
 from data_contracts.settings.sources import IncidentSource, OneOrMore, RidershipSource
 
 
@@ -102,7 +103,11 @@ class RidershipInputs(RidershipSource):
 
 class NetworkSettings(SettingsGroup):
     transfer_penalty_min: float = Field(default=5, ge=0, le=600)
-    """The minutes of riding that a passenger would accept to avoid one change of line."""
+    """The minutes of riding that a passenger would accept to avoid one change of train."""
+    plan_together: bool = False
+    """Plan lines that share track as one problem, with one load, capacity and delay on each shared section."""
+    max_trains_per_hour: int | None = Field(default=None, ge=1, le=MOST_TRAINS_PER_HOUR)
+    """With `plan_together`, the most trains of all lines on a shared section. Its capacity when left out."""
     own_track: tuple[Name, ...] = ()
     """Lines that share no track, even where another line links the same two stations."""
 

@@ -1,8 +1,8 @@
 """The settings of one line."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
 from data_contracts.periods import clock_ranges
 from data_contracts.settings.base import Name, NotNegative, Positive, SettingsGroup
@@ -35,11 +35,42 @@ class Accommodation(SettingsGroup):
     """The share of the places that uneven loading leaves usable."""
 
 
+class PatternSettings(SettingsGroup):
+    ends: tuple[Name, Name]
+    """Its two end stations. A ring has one station as both."""
+    via: tuple[Name, ...] = ()
+    """Stations that it passes on the way, in order. Between them it takes the quickest way."""
+    skips: tuple[Name, ...] = ()
+    """Stations that it passes without calling."""
+
+    @property
+    def is_ring(self) -> bool:
+        return self.ends[0] == self.ends[1]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _may_be_just_its_ends(cls, value: Any) -> Any:
+        if isinstance(value, dict | cls):
+            return value
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise ValueError(f"{value!r} is not a pattern. Write its two ends, such as [North, South].")
+        return {"ends": value}
+
+    @model_serializer(mode="wrap")
+    def _as_short_as_it_can_be(self, whole: SerializerFunctionWrapHandler) -> Any:
+        return whole(self) if self.via or self.skips else self.ends
+
+
 class LineSettings(Infrastructure):
     directions: tuple[Name, Name]
     """Two names. The first runs down `stations.csv`."""
-    patterns: dict[Name, tuple[Name, Name]] = Field(min_length=1, max_length=MOST_PATTERNS)
-    """Each service pattern's two end stations."""
+    patterns: dict[Name, PatternSettings] = Field(min_length=1, max_length=MOST_PATTERNS)
+    """Each service, which runs both ways: its two ends, such as `[North, South]`, or a group of keys."""
+    stop_loss_s: float = Field(default=30, ge=0, le=600)
+    """The time that braking and starting take. A skipped station saves this and its dwell."""
+    timing_point: Name | None = None
+    """With `hours_at: timing_point`, the station at which `timetable.csv` counts the trains. When left out,
+    the first station that the most of the line's trains pass."""
     also_known_as: tuple[Name, ...] = ()
     """Other names of the line in the raw files."""
     route_id: Name | None = None
@@ -56,9 +87,9 @@ class LineSettings(Infrastructure):
     """Seats in one train, for the crowding cost. When left out, those of `accommodation`, or else 35% of the
     places."""
     min_trains_per_hour: int = Field(default=1, ge=1, le=MOST_TRAINS_PER_HOUR)
-    """The least service on every section."""
+    """The least of the line's own trains on every section. Only those that call count."""
     max_trains_per_hour: int = Field(default=30, ge=1, le=MOST_TRAINS_PER_HOUR)
-    """The most service on any section."""
+    """The most of the line's own trains on any section."""
     carry_all_passengers: bool = False
     """Make demand a hard limit: no plan may leave a passenger behind."""
     headway_cv: float | None = Field(default=None, ge=0, le=3)
@@ -95,7 +126,7 @@ class LineSettings(Infrastructure):
         return SEATED_SHARE * self.places_per_train
 
     @property
-    def gap_cv(self) -> float:
+    def arrival_cv(self) -> float:
         return {"metro": 0.25, "regional": 0.7}[self.mode] if self.headway_cv is None else self.headway_cv
 
     @field_validator("bands")

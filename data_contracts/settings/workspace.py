@@ -31,6 +31,10 @@ class Costs(SettingsGroup):
     """A minute of delay counts as this many."""
     crowding_weight: float = Field(default=1, ge=1)
     """A minute in a full train counts as this many. It is 1 up to the seated load, and linear between."""
+    waiting_rule: Literal["least_served_section", "direct_trains"] | None = None
+    """Whether a trip waits for the trains of its least served section and changes for nothing, or for trains
+    that take it where it is going. When left out, the first on a chain that is planned alone and has no
+    express, and the second everywhere else."""
     max_load_factor: Positive | None = None
     """A hard limit on passengers / places, wherever `max_trains_per_hour` allows it."""
 
@@ -50,6 +54,9 @@ class Settings(SettingsGroup):
     """Earlier hours belong to the day before: with 4, 01:30 is hour 25."""
     holidays: tuple[date, ...] = ()
     """Dates that count as Sundays."""
+    hours_at: Literal["origin", "timing_point"] = "origin"
+    """Where a train counts towards an hour: as it leaves its first station, or as it passes its line's
+    `timing_point`. With the second, a passenger counts in the hour of their train."""
     costs: Costs | None = None
     """Needed when there are lines."""
     inputs: InputSettings = InputSettings()

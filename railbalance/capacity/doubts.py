@@ -1,7 +1,6 @@
 """Warnings about capacity inputs that can be used, but are unlikely to be meant or have no effect."""
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
 
 from data_contracts.errors import Finding
 from data_contracts.line_tables import FIXED_TRAINS
@@ -25,7 +24,7 @@ def doubts(
 def _unlikely_track(track: Track) -> Iterator[Finding]:
     if same_way := [
         ends
-        for ends in pairwise(track.stations)
+        for ends in track.outward
         if track.legs[ends].gradient_permille * track.legs[ends[::-1]].gradient_permille > 0
     ]:
         message = f"Both directions climb, or both fall, on {listed(same_way)}. Check the gradients' signs."
@@ -37,7 +36,7 @@ def _unlikely_trains(track: Track) -> Iterator[Finding]:
     block_m = settings.signalling and settings.signalling.block_length_m
     for key, train in track.trains_by_setting().items():
         motions = {ends: track.motion(train, ends) for ends in track.legs}
-        if short := [ends for ends in pairwise(track.stations) if track.legs[ends].length_m < train.length_m]:
+        if short := [ends for ends in track.outward if track.legs[ends].length_m < train.length_m]:
             message = f"`{key}` is longer than the section from {listed(short)}. Check length_m and the km."
             yield track.finding("train_longer_than_section", message)
         if overrun := [

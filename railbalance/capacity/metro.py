@@ -1,6 +1,7 @@
 """The metro model: one train type, held apart at stations, junctions and turnbacks."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from data_contracts.errors import Finding, Problem, refuse
 from data_contracts.line_tables import STATIONS
@@ -47,26 +48,33 @@ class Metro:
         self.margin = track.line.settings.headway_margin
         self.turnbacks = place_turnbacks(track)
         self.junctions = place_junctions(track)
-        headways_s = {ends: SECONDS_PER_HOUR / self._capacity_turnbacks_aside(ends) for ends in track.legs}
-        self.single_line = SingleLine(
-            track, train, self.spacing, place_crossovers(track), self.turnbacks, headways_s
+        self.crossovers = place_crossovers(track)
+        self._headways_s = {
+            ends: SECONDS_PER_HOUR / self._capacity_turnbacks_aside(ends) for ends in track.legs
+        }
+
+    def single_line(self, section: Ends) -> SingleLine:
+        """Return the single-line working of the track through a section."""
+        track = self.track
+        chain = track.stations if track.line.is_chain else track.chain_through(section)
+        crossovers = [found for found in self.crossovers if found.section in pairwise(chain)]
+        return SingleLine(
+            track, self.train, self.spacing, crossovers, self.turnbacks, self._headways_s, chain
         )
 
     def section(self, ends: Ends) -> Modelled:
-        direction = self.track.legs[ends].direction
+        direction, single_line = self.track.legs[ends].direction, self.single_line(ends)
         turning = [
             self.turnback_limit(station, self.turnbacks[station])
             for station in self._terminal_turnbacks(ends)
         ]
-        at_from, at_to = (self._one_track_lost(station, direction) for station in ends)
+        at_from, at_to = (self._one_track_lost(single_line, station, direction) for station in ends)
         return Modelled(
             block=ends,
             capacity=min([self.through_capacity(ends), *turning]),
             one_track_lost=((at_from,), (at_to,)),
             two_tracks_lost=(0.0, 0.0),
-            single_line=self.single_line.between_stations(ends)
-            if self.single_line.crossovers
-            else NO_CROSSOVERS,
+            single_line=single_line.between_stations(ends) if single_line.crossovers else NO_CROSSOVERS,
         )
 
     def through_capacity(self, ends: Ends) -> float:
@@ -82,7 +90,9 @@ class Metro:
             station: 0.0 if station in turned_at_platform else self.track.dwell_s(station) for station in ends
         }
         at_stations = [
-            station_headway_s(self.spacing, dwell_s, *self.track.motions_at(self.train, station, direction))
+            station_headway_s(
+                self.spacing, dwell_s, *self.track.motions_at(self.train, station, direction, ends)
+            )
             for station, dwell_s in dwells_s.items()
         ]
         at_junctions = [
@@ -106,14 +116,12 @@ class Metro:
         headway_s = max(turnback_headway_s(self.spacing, turnback, *pair) for pair in motions)
         return practical_capacity(headway_s, self.margin)
 
-    def _one_track_lost(self, station: str, direction: str) -> float | Unknown:
+    def _one_track_lost(self, single_line: SingleLine, station: str, direction: str) -> float | Unknown:
         turnback = self.turnbacks.get(station)
         # A one-track turnback has none to spare, so its terminal is left to a shuttle on the single line.
         if station in self.track.terminals and turnback and turnback.tracks == 2:
             return self.turnback_limit(station, turnback.model_copy(update={"tracks": 1}))
-        return (
-            self.single_line.at_station(station, direction) if self.single_line.crossovers else NO_CROSSOVERS
-        )
+        return single_line.at_station(station, direction) if single_line.crossovers else NO_CROSSOVERS
 
     def _capacity_turnbacks_aside(self, ends: Ends) -> float:
         given = self.track.section_rows[ends].get("capacity")
@@ -141,7 +149,7 @@ def _turnback_findings(track: Track, limits: dict[str, float]) -> Iterator[Findi
             "there. Add `turnbacks` to the line's settings."
         )
         yield track.finding("terminal_without_turnback", message)
-    turning = {station for ends in track.line.settings.patterns.values() for station in ends}
+    turning = {station for each in track.line.settings.patterns.values() for station in each.ends}
     if idle := [station for station in limits if station not in turning]:
         message = f"No pattern ends at {' or '.join(idle)}, so the turnback there has no effect."
         yield track.finding("capacity_input_unused", message)

@@ -1,7 +1,7 @@
 """Placing a metro's turnbacks, junctions and crossovers on the line, and refusing those that do not fit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 from data_contracts.errors import Problem, refuse
 from data_contracts.settings.infrastructure import Crossover, Junction, Turnback
@@ -15,9 +15,9 @@ SLACK_M = 1e-6
 class PlacedCrossover:
     crossover: Crossover
     section: Ends
-    """In the order of stations.csv."""
-    place: float
-    """Its middle, counted in stations: 2.25 is a quarter of the way from the third to the fourth."""
+    """In the first direction."""
+    share: float
+    """How far along the section its middle lies, from 0 to 1."""
     beside: str
     """The nearer station."""
     distance_m: float
@@ -67,36 +67,47 @@ def place_junctions(track: Track) -> list[tuple[Ends, Junction]]:
 
 
 def place_crossovers(track: Track) -> list[PlacedCrossover]:
-    """The crossovers in the order of stations.csv."""
     placed: list[PlacedCrossover] = []
     problems: list[Problem] = []
     for number, crossover in enumerate(track.line.settings.crossovers):
-        found = _locate(track, crossover)
+        setting = track.setting(f"crossovers.{number}")
+        between = {_find_station(track, name, setting, problems) for name in crossover.between or ()}
+        places = [each for each in _locate(track, crossover) if between <= {*each.section}]
+        found = places[0] if places else None
         if found is None:
-            first, last = (track.km(terminal) for terminal in track.terminals)
+            kms = [track.km(station) for station in track.stations]
+            first, last = (kms[0], kms[-1]) if track.line.is_chain else (min(kms), max(kms))
             what = f"km {crossover.km:g} is off the line, which runs from km {first:g} to km {last:g}."
             mend = "Correct it. Points beyond a terminal belong under `turnbacks`."
+            if between:
+                what = f"km {crossover.km:g} is not on a section between those stations."
+        elif len(places) > 1 and not track.line.is_chain:
+            what = f"km {crossover.km:g} is on more than one section."
+            mend = f"Name its section, such as `between: [{', '.join(found.section)}]`."
         elif found.distance_m < -SLACK_M:
             what = f"The crossover runs through the stop at {found.beside}, km {track.km(found.beside):g}."
             mend = "Give the km of its middle, at least half its length from the station."
-        elif any(_overlap(crossover, other.crossover) for other in placed):
+        elif any(found.section == other.section and _overlap(crossover, other.crossover) for other in placed):
             what, mend = "It overlaps an earlier crossover.", "Correct its km, or keep one of the two."
         else:
             placed.append(found)
             continue
         problems.append(Problem(what, mend, setting=track.setting(f"crossovers.{number}.km")))
     refuse(problems)
-    return sorted(placed, key=lambda found: found.place)
+    return placed
 
 
-def _locate(track: Track, crossover: Crossover) -> PlacedCrossover | None:
-    for index, (start, end) in enumerate(pairwise(track.stations)):
-        share = (crossover.km - track.km(start)) / (track.km(end) - track.km(start))
-        if 0 <= share <= 1:
-            beside = start if share <= 0.5 else end
-            distance_m = 1000 * abs(crossover.km - track.km(beside)) - crossover.length_m / 2
-            return PlacedCrossover(crossover, (start, end), index + share, beside, distance_m)
-    return None
+def _locate(track: Track, crossover: Crossover) -> Iterator[PlacedCrossover]:
+    """Yield the crossover on each section that has its km. A ring's km run on over the closing section."""
+    sign = 1 if track.km(track.outward[0][1]) >= track.km(track.outward[0][0]) else -1
+    for start, end in track.outward:
+        length_km = track.legs[start, end].length_m / 1000
+        span_km = track.km(end) - track.km(start)
+        if not span_km or track.stations.index(end) < track.stations.index(start):
+            span_km = sign * length_km
+        if 0 <= (share := (crossover.km - track.km(start)) / span_km) <= 1:
+            distance_m = 1000 * min(share, 1 - share) * length_km - crossover.length_m / 2
+            yield PlacedCrossover(crossover, (start, end), share, start if share <= 0.5 else end, distance_m)
 
 
 def _overlap(one: Crossover, other: Crossover) -> bool:

@@ -1,6 +1,6 @@
 """The regional model: mixed classes of train, on blocks between the stations where they can overtake."""
 
-from itertools import pairwise, product
+from itertools import product
 
 from data_contracts.errors import Finding, Problem, refuse
 from data_contracts.line_tables import STATIONS
@@ -32,8 +32,8 @@ def model_regional(classes: TrainClasses) -> tuple[dict[Ends, Modelled], list[Fi
     track = classes.track
     refuse([problem for row in track.station_rows.values() for problem in _station_problems(track, row)])
     regional = Regional(classes)
-    overtaking = [station for station, row in track.station_rows.items() if not row.get("halt")]
-    blocks = [regional.block(ends) for ends in (*pairwise(overtaking), *pairwise(overtaking[::-1]))]
+    track.block_paths = _block_paths(track)
+    blocks = [regional.block(ends) for ends in track.block_paths]
     modelled = {ends: block for block in blocks for ends in track.legs_between(*block.block)}
     findings = list(classes.findings())
     unknown = {block.block: block.capacity for block in blocks if isinstance(block.capacity, Unknown)}
@@ -44,6 +44,22 @@ def model_regional(classes: TrainClasses) -> tuple[dict[Ends, Modelled], list[Fi
         )
         findings.append(track.finding("class_headways_unknown", message))
     return modelled, findings
+
+
+def _block_paths(track: Track) -> dict[Ends, list[str]]:
+    """Return the stations of each block, by its ends. A block runs on through halts, and ends at a fork."""
+    halts = {name for name, row in track.station_rows.items() if row.get("halt")}
+    halts = {name for name in halts if len(track.neighbours(name)) == 2}
+    paths: dict[Ends, list[str]] = {}
+    for path in (list(ends) for ends in track.legs if ends[0] not in halts):
+        while path[-1] in halts:
+            path.append(next(each for each in track.neighbours(path[-1]) if each != path[-2]))
+        paths.setdefault((path[0], path[-1]), path)
+    if sum(len(path) - 1 for path in paths.values()) < len(track.legs):
+        what = "Two blocks have the same ends, so they cannot be told apart."
+        hint = "Clear `halt` at one more station of the ring."
+        refuse([Problem(what, hint, track.line.file_of(STATIONS), column="halt")])
+    return paths
 
 
 class Regional:

@@ -42,21 +42,23 @@ class SingleLine:
     turnbacks: Mapping[str, Turnback]
     normal_headways_s: Mapping[Ends, float]
     """Each section's headway with the margin, turnbacks aside."""
+    stations: list[str]
+    """The chain of stations that the crossovers lie on, in the first direction."""
 
     def between_stations(self, ends: Ends) -> float:
         """The capacity with the track lost in the middle of a section."""
-        middle = sum(self.track.stations.index(station) for station in ends) / 2
+        middle = sum(self.stations.index(station) for station in ends) / 2
         return self._capacity(self._stretch(middle), self.track.legs[ends].direction, at_station=False)
 
     def at_station(self, station: str, direction: str) -> float:
-        return self._capacity(self._stretch(self.track.stations.index(station)), direction, at_station=True)
+        return self._capacity(self._stretch(self.stations.index(station)), direction, at_station=True)
 
     def cycle_s(self, stretch: tuple[Bound, Bound], direction: str, at_station: bool) -> float:
         """T', for one train each way when `direction` has lost its track.
 
         Both running times + 2 × intermediate dwells + 2 × (route setting + reaction) + what each end adds.
         """
-        path = self.track.path(stretch[0].station, stretch[1].station)
+        path = self._path(stretch)
         running_s = sum(
             self.track.legs[ends].run_s + self.track.legs[ends[::-1]].run_s for ends in pairwise(path)
         )
@@ -115,24 +117,26 @@ class SingleLine:
         )
 
     def _stretch(self, place: float) -> tuple[Bound, Bound]:
-        stations = self.track.stations
+        stations = self.stations
         first, last = (
             Bound(stations[0], stations[1], 0, None),
             Bound(stations[-1], stations[-2], len(stations) - 1, None),
         )
-        before = [
-            Bound(*found.section, found.place, found) for found in self.crossovers if found.place <= place
-        ]
-        after = [
-            Bound(*found.section[::-1], found.place, found)
-            for found in self.crossovers
-            if found.place > place
-        ]
+        placed = sorted(
+            ((stations.index(found.section[0]) + found.share, found) for found in self.crossovers),
+            key=lambda each: each[0],
+        )
+        before = [Bound(*found.section, at, found) for at, found in placed if at <= place]
+        after = [Bound(*found.section[::-1], at, found) for at, found in placed if at > place]
         return [first, *before][-1], [*after, last][0]
 
     def _sections_of(self, stretch: tuple[Bound, Bound]) -> list[Ends]:
         """The sections that lie mostly inside, or the two beside a station that has a stretch to itself."""
         start, end = stretch
-        sections = enumerate(pairwise(self.track.stations))
+        sections = enumerate(pairwise(self.stations))
         inside = [ends for index, ends in sections if start.place <= index + 0.5 < end.place]
-        return inside or self.track.legs_between(start.station, end.station)
+        return inside or list(pairwise(self._path(stretch)))
+
+    def _path(self, stretch: tuple[Bound, Bound]) -> list[str]:
+        first, last = (self.stations.index(end.station) for end in stretch)
+        return self.stations[first : last + 1]

@@ -12,6 +12,7 @@ from data_contracts.line_tables import SECTIONS, STATIONS, LineTables
 from data_contracts.settings.infrastructure import Train
 from data_contracts.tables import Table
 from railbalance.capacity.motion import KMH_PER_MPS, Motion
+from railbalance.network.line import Line
 
 Row = dict[str, Any]
 Ends = tuple[str, str]
@@ -42,15 +43,18 @@ class Leg:
 
 class Track:
     def __init__(self, line: LineTables) -> None:
-        self.line = line
+        self.line = Line.of(line)
         self.station_rows = {row["station"]: row for row in filled_rows(line[STATIONS])}
         self.section_rows = {
             (row["from_station"], row["to_station"]): row for row in filled_rows(line[SECTIONS])
         }
         self.stations = list(self.station_rows)
-        self.terminals = (self.stations[0], self.stations[-1])
+        self.terminals = self.line.terminals
         self.legs = {ends: self._leg(*ends) for ends in self.section_rows}
-        self._places = {station: place for place, station in enumerate(self.stations)}
+        self.outward = list(self.legs)[: len(self.legs) // 2]
+        """The sections of the first direction."""
+        self.block_paths: dict[Ends, list[str]] = {}
+        """The stations of each regional block, which on a ring need not be the quickest way."""
 
     def setting(self, key: str) -> str:
         return f"lines.{self.line.name}.{key}"
@@ -63,26 +67,45 @@ class Track:
 
     def path(self, start: str, end: str) -> list[str]:
         """The stations from `start` to `end`, both included, in that order."""
-        first, last = self._places[start], self._places[end]
-        return self.stations[first : last + 1] if first <= last else self.stations[last : first + 1][::-1]
+        if (start, end) in self.block_paths:
+            return self.block_paths[start, end]
+        return self.line.path(start, end)
+
+    def chain_through(self, section: Ends) -> list[str]:
+        """Return the stations of the track through a section, in the first direction and as far as it goes.
+
+        At a fork it takes the first branch. A ring is cut opposite the section.
+        """
+        chain = list(section if section in self.outward else section[::-1])
+        while True:
+            length = len(chain)
+            chain += [end for start, end in self.outward if start == chain[-1] and end not in chain][:1]
+            chain[:0] = [start for start, end in self.outward if end == chain[0] and start not in chain][:1]
+            if len(chain) == length:
+                return chain
 
     def legs_between(self, start: str, end: str) -> list[Ends]:
         return list(pairwise(self.path(start, end)))
 
     def neighbours(self, station: str) -> list[str]:
-        place = self._places[station]
-        return [self.stations[other] for other in (place - 1, place + 1) if 0 <= other < len(self.stations)]
+        return sorted(self.line.graph.successors(station), key=self.stations.index)
 
     def motion(self, train: Train, ends: Ends) -> Motion:
         leg = self.legs[ends]
         return level_motion(train).limited_to(leg.speed_limit_kmh).on_gradient(leg.gradient_permille)
 
-    def motions_at(self, train: Train, station: str, direction: str) -> tuple[Motion, Motion]:
-        """A train's motion as it arrives and as it leaves. Past a terminal the track is level."""
+    def motions_at(
+        self, train: Train, station: str, direction: str, section: Ends | None = None
+    ) -> tuple[Motion, Motion]:
+        """Return a train's motion as it arrives and as it leaves. Past a terminal the track is level.
+
+        At a fork it takes `section`, or else the first branch.
+        """
         touching = [
             ends for other in self.neighbours(station) for ends in ((other, station), (station, other))
         ]
         onward = [ends for ends in touching if self.legs[ends].direction == direction]
+        onward.sort(key=lambda ends: ends != section)
         off_the_end = level_motion(train).limited_to(self.legs[onward[0]].speed_limit_kmh)
         arriving = next((self.motion(train, ends) for ends in onward if ends[1] == station), off_the_end)
         leaving = next((self.motion(train, ends) for ends in onward if ends[0] == station), off_the_end)
@@ -103,7 +126,7 @@ class Track:
         return Leg(
             row["direction"],
             60 * row["run_min"],
-            1000 * abs(self.km(end) - self.km(start)),
+            1000 * row["km"],
             row.get("speed_limit_kmh", inf),
             sign * source.get("gradient_permille", 0.0),
             source.get("source_row"),

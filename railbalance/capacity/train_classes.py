@@ -1,7 +1,7 @@
 """A regional line's classes of train: their times, and how often each follows each."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import isclose
 from typing import Any
@@ -34,8 +34,8 @@ class TrainClasses:
             CLASS_DWELLS, "dwell_s", {(name,): row for name, row in track.station_rows.items()}
         )
         self._weekly: dict[Ends, dict[str, float]] = {ends: defaultdict(float) for ends in track.legs}
-        for name, ends, row in self._todays_trains(shared_trains):
-            for leg in track.legs_between(*ends):
+        for name, stations, row in self._todays_trains(shared_trains):
+            for leg in pairwise(stations):
                 self._weekly[leg][name] += DAYS_A_WEEK[row["day_type"]] * row["trains_per_hour"]
 
     def class_in(self, table: Table, row: Row, column: str) -> str:
@@ -101,24 +101,20 @@ class TrainClasses:
                 message = f"Trains of class {name} run, but `train_order` leaves them out of the capacity."
                 yield self.track.finding("class_not_in_train_order", message)
 
-    def _todays_trains(self, shared_trains: pd.DataFrame | None) -> Iterator[tuple[str, Ends, Row]]:
+    def _todays_trains(self, shared_trains: pd.DataFrame | None) -> Iterator[tuple[str, Sequence[str], Row]]:
         line = self.track.line
+        patterns = {(pattern.direction, pattern.name): pattern for pattern in line.patterns}
         for row in filled_rows(line[TIMETABLE]):
-            first, last = sorted(line.settings.patterns[row["pattern"]], key=self.track.stations.index)
-            yield (
-                self.planned,
-                (first, last) if row["direction"] == line.settings.directions[0] else (last, first),
-                row,
-            )
+            yield self.planned, patterns[row["direction"], row["pattern"]].stations, row
         for row in filled_rows(line[FIXED_TRAINS]):
             name = (
                 self.class_in(FIXED_TRAINS, row, "train_class")
                 if line.settings.train_classes
                 else self.planned
             )
-            yield name, (row["from_station"], row["to_station"]), row
+            yield name, line.path(row["from_station"], row["to_station"]), row
         for row in [] if shared_trains is None else filled_rows(shared_trains):
-            yield self.planned, (row["from_station"], row["to_station"]), row
+            yield self.planned, line.path(row["from_station"], row["to_station"]), row
 
     def _own_times(
         self, table: Table, column: str, planned_rows: Mapping[Any, Row]

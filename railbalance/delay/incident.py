@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from data_contracts.names import fold
 from data_contracts.settings.delay import DelaySettings
-from railbalance.arrays import Floats
+from railbalance.arrays import Floats, Ints
 from railbalance.capacity.results import IncidentCase, SectionCapacity
 from railbalance.delay.backlog import Backlog, backlog_of
 from railbalance.reliability.classes import IncidentClass
@@ -21,10 +21,11 @@ CELLS_AT_A_TIME = 50_000
 
 @dataclass(frozen=True, eq=False)
 class IncidentMix:
-    """A line's incidents, pooled so that each distinct duration is worked out once."""
+    """The incidents of the lines that are planned as one, pooled so that each distinct duration is worked out once."""
 
     rates_per_train_hour: Floats
     """By class."""
+    line_of_class: Ints
     durations_min: Floats
     shares: Floats
     """By kind of place, class and duration. Each class's shares add up to 1."""
@@ -49,7 +50,8 @@ class ExpectedDelay:
     """The mean over incidents, and NaN if there are none."""
 
 
-def incident_mix(classes: Sequence[IncidentClass], settings: DelaySettings) -> IncidentMix:
+def incident_mix(by_line: Sequence[Sequence[IncidentClass]], settings: DelaySettings) -> IncidentMix:
+    classes = [each for of_line in by_line for each in of_line]
     durations = [capped_durations_min(each, settings) for each in classes]
     if settings.incident_durations == "class_mean":
         durations = [np.full_like(minutes, minutes.mean()) for minutes in durations]
@@ -60,7 +62,8 @@ def incident_mix(classes: Sequence[IncidentClass], settings: DelaySettings) -> I
         columns = np.searchsorted(distinct_min, minutes)
         np.add.at(shares[station, index], columns, each.share_at_stations / len(minutes))
         np.add.at(shares[BETWEEN_STATIONS, index], columns, (1 - each.share_at_stations) / len(minutes))
-    return IncidentMix(np.array([each.rate_per_train_hour for each in classes]), distinct_min, shares)
+    lines = np.repeat(np.arange(len(by_line)), list(map(len, by_line)))
+    return IncidentMix(np.array([each.rate_per_train_hour for each in classes]), lines, distinct_min, shares)
 
 
 def capped_durations_min(incidents: IncidentClass, settings: DelaySettings) -> Floats:
@@ -81,20 +84,23 @@ def expected_delays(
     """E = Σ over classes of (1 − exp(−λ x)) × the class's mean delay, where x is `train_hours`.
 
     `train_hours` and `trains` are by section and frequency, and `later_hours_trains` by hour and section.
+    With several lines, `train_hours` has the line as its first axis.
     """
     delay, recovery = np.zeros(trains.shape), np.full(trains.shape, np.nan)
     rates = mix.rates_per_train_hour
     if not rates.any():
         return ExpectedDelay(delay, recovery)
-    share_of_incidents = rates / rates.sum() @ mix.sparse_shares
+    by_line = train_hours.reshape(-1, *trains.shape)
     for part in _parts(len(sections), trains.shape[1] * len(mix.durations_min)):
         backlog = delay_by_kind(
             sections[part], mix.places, mix.durations_min, trains[part], later_hours_trains[:, part]
         )
-        chance = -np.expm1(np.outer(-rates, train_hours[part]))
+        incidents = rates[:, None] * by_line[:, part].reshape(len(by_line), -1)[mix.line_of_class]
         class_delay = np.asarray(mix.sparse_shares @ backlog.delay_train_min)
-        delay[part].flat[:] = np.einsum("cn,cn->n", chance, class_delay)
-        recovery[part].flat[:] = np.einsum("k,kn->n", share_of_incidents, backlog.recovery_min)
+        delay[part].flat[:] = np.einsum("cn,cn->n", -np.expm1(-incidents), class_delay)
+        weights = np.where(incidents.any(axis=0), incidents, rates[:, None])
+        class_recovery = np.asarray(mix.sparse_shares @ backlog.recovery_min)
+        recovery[part].flat[:] = np.einsum("cn,cn->n", weights, class_recovery) / weights.sum(axis=0)
     return ExpectedDelay(delay, recovery)
 
 

@@ -1,6 +1,7 @@
 """The delay risk of one period: both kinds of delay, for every section and number of trains."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,51 +13,65 @@ from railbalance.capacity.results import SectionCapacity
 from railbalance.delay.incident import IncidentMix, expected_delays
 from railbalance.delay.knock_on import knock_on_delay_min, simulated_knock_on_delay_min
 from railbalance.delay.measured import measured_delay_min
-from railbalance.route import Route
 
 DELAY_COLUMNS = ("incident_delay_min", "knock_on_delay_min")
 
 
 @dataclass(frozen=True, eq=False)
-class DelayModel:
-    """What one route's delay depends on, whatever the period."""
+class Queue:
+    """What the knock-on delay of one section depends on."""
 
-    route: Route
-    sections: tuple[SectionCapacity, ...]
-    incidents: IncidentMix
-    settings: DelaySettings
-    headway_margin: float
-    gap_cv: float
+    headway_min: float
+    """The least gap between two trains of one class."""
+    arrival_cv: float
+    share_of_block: float
+    """Trains queue once for a block, so the sections between its halts share that delay by their time."""
     planned_class: str
-    measured: pd.DataFrame
-    rate_factors: Floats | float = 1.0
-    """What each section's incident rate is multiplied by."""
+    fixed_trains: Mapping[str, float]
+    """By class."""
 
 
 class Traffic:
-    """The trains around one period's own. No dataclass, or Prefect would search it at every task's start."""
+    """The track and the trains around one period's own. No dataclass, or Prefect would search it at every task.
 
-    def __init__(self, model: DelayModel, fixed_trains: Floats, later_hours_trains: Floats) -> None:
-        self.model, self.fixed_trains, self.later_hours_trains = model, fixed_trains, later_hours_trains
+    `exposure_min` is by line and section: the section's time, times that line's weight on it and its rate
+    factor. `later_hours_trains` is all trains, by hour and section.
+    """
+
+    def __init__(
+        self,
+        sections: Sequence[SectionCapacity],
+        incidents: IncidentMix,
+        settings: DelaySettings,
+        exposure_min: Floats,
+        fixed_trains: Floats,
+        later_hours_trains: Floats,
+    ) -> None:
+        self.sections, self.incidents, self.settings = sections, incidents, settings
+        self.exposure_min, self.fixed_trains, self.later_hours_trains = (
+            exposure_min,
+            fixed_trains,
+            later_hours_trains,
+        )
 
     def all_trains(self, planned_trains: Floats) -> Floats:
         """Here and below, the trains are by section (row) and case (column)."""
         return planned_trains + self.fixed_trains[:, None]
 
     def train_hours(self, all_trains: Floats) -> Floats:
-        """The hour's exposure, weighted by the section's rate factor."""
-        return all_trains * (self.model.route.section_min * self.model.rate_factors)[:, None] / 60
+        """Return the hour's exposure to each line's incident rates. The first axis is the line."""
+        return all_trains * self.exposure_min[..., None] / 60
 
     def share_borne(self, all_trains: Floats) -> Floats:
-        """The share of all trains' delay that one passenger bears."""
-        if self.model.settings.incident_delay_weighting == "published":
+        """Return the share of all trains' delay that one passenger bears."""
+        if self.settings.incident_delay_weighting == "published":
             return np.ones_like(all_trains)
         return np.divide(1, all_trains, out=np.zeros_like(all_trains), where=all_trains > 0)
 
     def incident_minutes(self, frequencies: Floats) -> dict[str, Floats]:
-        model, trains = self.model, self.all_trains(frequencies)
+        trains = self.all_trains(frequencies)
         expected = expected_delays(
-            model.incidents, model.sections, self.train_hours(trains), trains, self.later_hours_trains
+            self.incidents, self.sections, self.train_hours(trains), trains, self.later_hours_trains
         )
         return {
             "incident_delay_min": expected.delay_train_min * self.share_borne(trains),
@@ -76,71 +91,75 @@ class DelayRisk:
     """What the incident delay was worked out from. None if the minutes were simply given."""
 
     def with_later_hours(self, later_hours_trains: Floats) -> "DelayRisk":
-        """The risk if these trains, the fixed ones among them, run after the hour. By hour, then section."""
-        if self.traffic is None:
+        """Return the risk if these trains, the fixed ones among them, run after the hour. By hour and section."""
+        if self.traffic is None or not self.traffic.incidents.rates_per_train_hour.any():
             return self
-        traffic = Traffic(self.traffic.model, self.traffic.fixed_trains, later_hours_trains)
+        traffic = copy(self.traffic)
+        traffic.later_hours_trains = later_hours_trains
         minutes, kept = traffic.incident_minutes(self.frequencies), self.measured["incident_delay_min"]
         minutes["incident_delay_min"][kept] = self.minutes["incident_delay_min"][kept]
         return replace(self, minutes={**self.minutes, **minutes}, traffic=traffic)
 
     def at(self, column: str, section_trains: Floats) -> Floats:
-        """Each section's value at its own frequency. The last axis is the section. No train, no delay."""
-        columns = np.searchsorted(self.frequencies, section_trains)
-        values = self.minutes[column][np.arange(section_trains.shape[-1]), columns]
+        """Return each section's value at its own frequency. The last axis is the section. No train, no delay.
+
+        It interpolates between the table's frequencies, and raises ValueError outside them.
+        """
+        frequencies, table, sections = (
+            self.frequencies,
+            self.minutes[column],
+            np.arange(section_trains.shape[-1]),
+        )
+        trains = np.where(section_trains > 0, section_trains, frequencies[0])
+        if trains.size and not frequencies[0] <= trains.min() <= trains.max() <= frequencies[-1]:
+            raise ValueError(
+                f"Delay is tabulated for {frequencies[0]:g} to {frequencies[-1]:g} trains an hour only."
+            )
+        above = np.searchsorted(frequencies, trains)
+        values, short = table[sections, above], frequencies[above] - trains
+        if short.any():
+            below = np.maximum(above - 1, 0)
+            share = np.divide(short, frequencies[above] - frequencies[below], out=short, where=short > 0)
+            values = np.where(share > 0, values + share * (table[sections, below] - values), values)
         return np.where(section_trains > 0, values, 0.0)
 
 
 def delay_risk(
-    model: DelayModel,
+    traffic: Traffic,
+    queues: Sequence[Queue],
+    measurements: Mapping[int, pd.DataFrame],
     day_type: str,
     hour: int,
     frequencies: Floats,
-    fixed_trains: Mapping[str, Floats],
-    later_hours_trains: Floats,
 ) -> DelayRisk:
-    """`fixed_trains` is by class, then section. `later_hours_trains` is all trains by hour, then section."""
-    count = len(model.sections)
-    traffic = Traffic(model, sum(fixed_trains.values(), np.zeros(count)), later_hours_trains)
-    minutes = traffic.incident_minutes(frequencies) | {
-        "knock_on_delay_min": np.zeros((count, len(frequencies)))
-    }
-    measured = {column: np.zeros(count, dtype=bool) for column in DELAY_COLUMNS}
-    for index, section in enumerate(model.sections):
-        fixed = {name: float(trains[index]) for name, trains in fixed_trains.items() if trains[index]}
-        block_delay_min = [
-            _block_knock_on_min(model, section, trains, fixed) for trains in frequencies.tolist()
+    """Tabulate a period's delay. `measurements` has the rows of `measured_delays.csv`, by section."""
+    knock_on = [
+        [
+            _block_knock_on_min(section, queue, trains) * queue.share_of_block
+            for trains in frequencies.tolist()
         ]
-        minutes["knock_on_delay_min"][index] = np.array(block_delay_min) * _share_of_block(model, index)
-
-    for (start, end), rows in model.measured.groupby(["from_station", "to_station"]):
-        index = model.route.stations.index(start)
-        if model.route.stations[index + 1 : index + 2] != (end,):
-            continue
+        for section, queue in zip(traffic.sections, queues, strict=True)
+    ]
+    minutes = traffic.incident_minutes(frequencies) | {"knock_on_delay_min": np.array(knock_on)}
+    measured = {column: np.zeros(len(queues), dtype=bool) for column in DELAY_COLUMNS}
+    for section, rows in measurements.items():
         for column in DELAY_COLUMNS:
             if (values := measured_delay_min(rows, column, day_type, hour, frequencies)) is not None:
-                minutes[column][index], measured[column][index] = values, True
+                minutes[column][section], measured[column][section] = values, True
     return DelayRisk(frequencies, minutes, measured, traffic)
 
 
-def _block_knock_on_min(
-    model: DelayModel, section: SectionCapacity, planned_trains: float, fixed: Mapping[str, float]
-) -> float:
+def _block_knock_on_min(section: SectionCapacity, queue: Queue, planned_trains: float) -> float:
+    fixed, planned_class = queue.fixed_trains, queue.planned_class
     if not section.class_headways_min:
-        headway_min = 60 / (section.capacity * (1 + model.headway_margin))
-        return knock_on_delay_min(planned_trains + sum(fixed.values()), headway_min, model.gap_cv)
-    trains = {**fixed, model.planned_class: planned_trains + fixed.get(model.planned_class, 0)}
+        return knock_on_delay_min(planned_trains + sum(fixed.values()), queue.headway_min, queue.arrival_cv)
+    trains = {**fixed, planned_class: planned_trains + fixed.get(planned_class, 0)}
     classes = sorted(trains)
     headways_min = tuple(
         tuple(section.class_headways_min[leader, follower] for follower in classes) for leader in classes
     )
     if len(classes) == 1:
-        return knock_on_delay_min(trains[model.planned_class], headways_min[0][0], model.gap_cv)
-    return simulated_knock_on_delay_min(tuple(trains[name] for name in classes), headways_min, model.gap_cv)
-
-
-def _share_of_block(model: DelayModel, index: int) -> float:
-    """Trains queue once for a block, so the sections between its halts share that delay by their time."""
-    block = model.sections[index].block_from
-    in_block = [section.block_from == block for section in model.sections]
-    return float(model.route.section_min[index] / model.route.section_min[in_block].sum())
+        return knock_on_delay_min(trains[planned_class], headways_min[0][0], queue.arrival_cv)
+    return simulated_knock_on_delay_min(
+        tuple(trains[name] for name in classes), headways_min, queue.arrival_cv
+    )

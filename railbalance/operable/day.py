@@ -1,169 +1,184 @@
-"""One line's day in both directions. Its plan is the trains an hour, by period (row) and pattern (column)."""
+"""One day of the lines that are planned as one. Its plan lists each period's trains an hour in turn."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from data_contracts.line_tables import FIXED_TRAINS
 from railbalance.arrays import Bools, Floats, Ints
-from railbalance.line_model import LineModel
-from railbalance.operable.rules import Rules, rules_of
+from railbalance.network.line import Pattern
+from railbalance.operable.rules import Rules
+from railbalance.plan.limits import NEGLIGIBLE
 from railbalance.plan.period import Period
-from railbalance.route import fixed_trains_by_hour, routes_of
-
-NEGLIGIBLE = 1e-6  # Of a train or a kilometre.
 
 
 @dataclass(frozen=True, eq=False)
 class Day:
+    """Its arrays have an entry for each frequency of a plan, unless they say otherwise."""
+
     periods: tuple[Period, ...]
     """In the order of their hours."""
-    rules: Rules
-    fixed_trains: Mapping[str, Floats] = field(default_factory=dict)
-    """By direction, then hour and section. They also run in hours that have no period."""
-
-    @property
-    def line(self) -> str:
-        return self.periods[0].route.line
+    rules: Mapping[str, Rules]
+    """By line."""
+    fixed_trains: Floats
+    """By hour and track. They also run in hours that have no period."""
 
     @property
     def day_type(self) -> str:
         return self.periods[0].day_type
 
     @property
-    def name(self) -> str:
-        return f"{self.line} {self.day_type}"
+    def group(self) -> str:
+        return " + ".join(self.rules)
 
     @property
+    def name(self) -> str:
+        return f"{self.group} {self.day_type}"
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """Those that run on this day."""
+        running = {pattern.line for pattern in self.patterns}
+        return [line for line in self.rules if line in running]
+
+    @cached_property
+    def patterns(self) -> list[Pattern]:
+        return [pattern for period in self.periods for pattern in period.corridor.patterns]
+
+    @cached_property
+    def period_of(self) -> Ints:
+        return np.repeat(np.arange(len(self.periods)), [len(period.today) for period in self.periods])
+
+    @cached_property
+    def hour_of(self) -> Ints:
+        return np.array([period.hour for period in self.periods])[self.period_of]
+
+    @cached_property
     def today(self) -> Floats:
-        return np.array([period.today for period in self.periods])
-
-    @cached_property
-    def hours(self) -> list[int]:
-        return sorted({period.hour for period in self.periods})
-
-    @cached_property
-    def in_hour(self) -> Bools:
-        """Whether each period (column) is in each of `hours` (row)."""
-        return np.array([[period.hour == hour for period in self.periods] for hour in self.hours])
+        return np.concatenate([period.today for period in self.periods])
 
     @cached_property
     def trip_km(self) -> Floats:
-        """Shaped like a plan."""
-        return np.array([period.route.cover @ period.route.section_km for period in self.periods])
+        return np.concatenate([period.pattern_km for period in self.periods])
 
     @cached_property
     def trip_h(self) -> Floats:
-        """Shaped like a plan: how long each trip keeps a train, with its turnback."""
-        trip_min = np.array([period.route.cover @ period.route.section_min for period in self.periods])
-        return np.asarray((trip_min + self.rules.turnback_min) / 60)
+        """How long each trip keeps a train, with its turnback. A ring has none."""
+        minutes = (
+            each.minutes + self.rules[each.line].turnback_min * (not each.is_ring) for each in self.patterns
+        )
+        return np.fromiter(minutes, float) / 60
 
-    @cached_property
-    def turning_stations(self) -> list[str]:
-        route = self.periods[0].route
-        return [route.stations[end] for end in sorted({*np.ravel(list(route.patterns.values()))})]
+    def of_line(self, line: str) -> Bools:
+        return np.array([pattern.line == line for pattern in self.patterns])
 
-    def starts_at(self, station: str) -> Bools:
-        """Shaped like a plan, as is `ends_at`."""
-        return self._has_end(station, 0)
+    def hours(self, line: str | None = None) -> list[int]:
+        """Return the hours in which a line runs, or any line does."""
+        hours: list[int] = np.unique(
+            self.hour_of if line is None else self.hour_of[self.of_line(line)]
+        ).tolist()
+        return hours
 
-    def ends_at(self, station: str) -> Bools:
-        return self._has_end(station, 1)
+    def in_hours(self, line: str) -> Bools:
+        """Return, for each of a line's hours (row), which frequencies are its own in that hour."""
+        return np.asarray((self.hour_of == np.array(self.hours(line))[:, None]) & self.of_line(line))
 
-    def by_hour(self, per_pattern: Floats) -> Floats:
-        """Add up something shaped like a plan within each of `hours`."""
-        return np.asarray(self.in_hour @ per_pattern.sum(axis=1))
+    def one_way_hours(self, line: str) -> list[int]:
+        ways = {
+            (hour, each.direction)
+            for hour, each in zip(self.hour_of.tolist(), self.patterns, strict=True)
+            if each.line == line
+        }
+        hours = [hour for hour, _ in ways]
+        return sorted(hour for hour in hours if hours.count(hour) == 1)
 
-    def train_km(self, plan: Floats) -> float:
-        return float((plan * self.trip_km).sum())
+    def moves_empty(self, line: str) -> Bools:
+        """Return which of a line's trips the balance leaves out, since their hour runs one way."""
+        hours = self.one_way_hours(line) if self.rules[line].frees_one_way_hours else []
+        turns = np.array([not each.is_ring for each in self.patterns])
+        return np.isin(self.hour_of, hours) & self.of_line(line) & turns
 
-    def trains_in_service(self, plan: Floats) -> Floats:
-        """By hour: Σ f × (one-way time + turnback) / 60."""
-        return self.by_hour(plan * self.trip_h)
+    def split(self, plan: Floats) -> list[Floats]:
+        """Return each period's plan."""
+        return np.split(plan, np.flatnonzero(np.diff(self.period_of)) + 1)
 
-    def trains_needed(self, plan: Floats) -> int:
-        return whole_trains(self.trains_in_service(plan).max())
+    def train_km(self, plan: Floats, line: str | None = None) -> float:
+        return float((plan if line is None else plan * self.of_line(line)) @ self.trip_km)
 
-    def trains_gathered(self, plan: Floats, station: str) -> Floats:
-        """By hour: arrivals less departures, added up from the day's start."""
-        return np.cumsum(self.by_hour(plan * self.net_arrivals(station)))
+    def trains_in_service(self, plan: Floats, line: str) -> Floats:
+        """Return Σ f × (one-way time + turnback) / 60, for each of the line's hours."""
+        return np.asarray(self.in_hours(line) @ (plan * self.trip_h))
 
-    def net_arrivals(self, station: str) -> Floats:
-        """Shaped like a plan: 1 for a trip that ends at the station, and −1 for one that starts there."""
-        return np.where(self.starts_at(station), -1.0, self.ends_at(station))
+    def trains_needed(self, plan: Floats, line: str) -> int:
+        return whole_trains(self.trains_in_service(plan, line).max(initial=0))
 
-    def stabling(self, station: str) -> int:
-        return self.rules.stabling.get(station, 0)
-
-    def neighbours(self) -> list[tuple[int, int]]:
-        """Each pair of periods that are one hour apart in one direction."""
-        position = {(period.hour, period.route.direction): at for at, period in enumerate(self.periods)}
+    def turning_stations(self, line: str) -> list[str]:
+        """Return the stations at which the line's patterns end, in the order of `stations.csv`."""
+        ends = {end for each in self.patterns if each.line == line and not each.is_ring for end in each.ends}
+        routes = (route for period in self.periods for route in period.corridor.routes)
         return [
-            (position[hour - 1, way], at)
-            for (hour, way), at in position.items()
-            if (hour - 1, way) in position
+            name
+            for name in next(r.line for r in routes if r.line.name == line).station_names()
+            if name in ends
         ]
 
-    def banded(self) -> list[tuple[int, int]]:
-        """Each later period of a band, with the band's first in its direction."""
-        first: dict[tuple[str, str], int] = {}
-        pairs = [
-            (first.setdefault((band, period.route.direction), at), at)
-            for band, hours in self.rules.bands.items()
-            for at, period in enumerate(self.periods)
-            if period.hour % 24 in hours
-        ]
-        return [(earlier, later) for earlier, later in pairs if earlier != later]
+    def turning(self, line: str, station: str, end: int) -> Bools:
+        """Return which of the line's trips start at a station (`end` 0), or end there (1)."""
+        return np.array(
+            [each.line == line and not each.is_ring and each.ends[end] == station for each in self.patterns]
+        )
+
+    def net_arrivals(self, line: str, station: str) -> Floats:
+        """Return 1 for each trip that ends at the station and −1 for each that starts there, empty moves aside."""
+        return (1.0 * self.turning(line, station, 1) - self.turning(line, station, 0)) * ~self.moves_empty(
+            line
+        )
+
+    def trains_gathered(self, plan: Floats, line: str, station: str) -> Floats:
+        """Return, for each of the line's hours, its arrivals less departures since the day's start."""
+        return np.cumsum(self.in_hours(line) @ (plan * self.net_arrivals(line, station)))
 
     def parts(self) -> list[Ints]:
-        """The positions of the periods, in groups that no rule ties to each other."""
-        rules, links = self.rules, np.eye(len(self.periods), dtype=bool)
-        if rules.balanced and any(rules.stabling.values()):
-            return [np.arange(len(self.periods))]
-        if rules.balanced or rules.turnbacks or rules.fleet is not None:
-            links = self.in_hour.T @ self.in_hour
-        for pair in self.banded() + ([] if rules.max_change_per_hour is None else self.neighbours()):
-            links[pair] = True
+        """Return the positions of the periods, in groups that no rule ties to each other."""
+        hours = np.array([period.hour for period in self.periods])
+        links = np.eye(len(hours), dtype=bool)
+        for line, rules in self.rules.items():
+            runs = np.array([line in period.corridor.lines for period in self.periods])
+            tied = np.zeros_like(links)
+            if rules.balanced or rules.turnbacks or rules.fleet is not None:
+                tied |= hours == hours[:, None]
+            if rules.balanced and any(rules.stabling.values()):
+                tied[:] = True
+            if rules.max_change_per_hour is not None:
+                tied |= np.abs(hours - hours[:, None]) == 1
+            for band in rules.bands.values():
+                tied |= np.outer(np.isin(hours % 24, band), np.isin(hours % 24, band))
+            links |= tied & np.outer(runs, runs)
         count, labels = connected_components(csr_array(links), directed=False)
         return [np.flatnonzero(labels == label) for label in range(count)]
 
-    def with_rules(self, **changes: Any) -> "Day":
-        return replace(self, rules=replace(self.rules, **changes))
+    def with_rules(self, lines: Collection[str] | None = None, **changes: Any) -> "Day":
+        """Return the day with some rules changed, for these lines or for all."""
+        changed = {
+            line: replace(rules, **changes) if lines is None or line in lines else rules
+            for line, rules in self.rules.items()
+        }
+        return replace(self, rules=changed)
 
     def unruled(self) -> "Day":
-        """With only each period's own limits, as `optimal` has."""
-        return replace(self, rules=Rules(turnback_min=self.rules.turnback_min, balanced=False))
+        """Return the day with only each period's own limits, as `optimal` has."""
+        rules = {
+            line: Rules(turnback_min=each.turnback_min, balanced=False) for line, each in self.rules.items()
+        }
+        return replace(self, rules=rules)
 
     def only(self, positions: Iterable[int]) -> "Day":
         return replace(self, periods=tuple(self.periods[at] for at in positions))
 
-    def _has_end(self, station: str, which: int) -> Bools:
-        routes = (period.route for period in self.periods)
-        return np.array(
-            [[r.stations[ends[which]] == station for ends in r.patterns.values()] for r in routes]
-        )
-
 
 def whole_trains(trains: float) -> int:
     return int(np.ceil(trains - NEGLIGIBLE))
-
-
-def days_of(model: LineModel) -> list[Day]:
-    """One for each day type that has ridership."""
-    line = model.inputs.line
-    rules = rules_of(line, model.capacity.turnback_limits)
-    fixed, routes = pd.concat([line[FIXED_TRAINS], model.inputs.shared_trains]), routes_of(line)
-    return [
-        Day(
-            tuple(period for period in model.periods if period.day_type == day_type),
-            rules,
-            {route.direction: fixed_trains_by_hour(fixed, route, day_type) for route in routes},
-        )
-        for day_type in dict.fromkeys(period.day_type for period in model.periods)
-    ]

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
+from railbalance.operable.constraints import fleet_limits, problem_of, within_stabling
 from railbalance.operable.day import Day
-from railbalance.operable.feasibility import bare_program, is_solvable
+from railbalance.operable.feasibility import has_plan
+from railbalance.plan.limits import Constraint
+from railbalance.plan.objective import NO_COST
+from railbalance.plan.program import Program
 
 BALANCE = "the balance of trains at each station"
 LIFTED: dict[str, dict[str, Any]] = {
@@ -20,19 +22,32 @@ LIFTED: dict[str, dict[str, Any]] = {
 }
 
 
+ALL_LIFTED = {key: value for lifted in LIFTED.values() for key, value in lifted.items()}
+
+
 class Diagnosis:
+    """Of lines that are planned together, it looks at the first whose rules leave no plan beside those before."""
+
     def __init__(self, day: Day, time_limit_s: float) -> None:
-        self._day, self._time_limit_s = day, time_limit_s
+        self._time_limit_s = time_limit_s
+        for count, line in enumerate(day.lines, start=1):
+            self._day, self._line = day.with_rules(day.lines[count:], **ALL_LIFTED), line
+            if count == len(day.lines) or not has_plan(self._day, time_limit_s):
+                break
+        self._rules = day.rules[self._line]
+        limits = next(period.limits for period in day.periods if self._line in period.limits)
+        self._most = limits[self._line].max_trains_per_hour
 
     def explanation(self) -> str:
         rules = [name for name, lifted in LIFTED.items() if self._has_plan(**lifted)]
         broken = " together with ".join(rules or self._rules_to_lift())
         mends = [*self._more_stabling(), *self._more_turning(), *self._eased_settings()] if rules else []
         mend = f"There is a plan with {', or with '.join(mends)}." if mends else self._general_mend(rules)
-        return f"No plan keeps {broken} {self._when()}. {self._one_way_note(broken)}{mend}"
+        whose = f" on {self._line}" if len(self._day.lines) > 1 else ""
+        return f"No plan keeps {broken}{whose} {self._when()}. {self._one_way_note(broken)}{mend}"
 
     def _has_plan(self, **changes: Any) -> bool:
-        return is_solvable(bare_program(self._day.with_rules(**changes)), self._time_limit_s)
+        return has_plan(self._day.with_rules([self._line], **changes), self._time_limit_s)
 
     def _rules_to_lift(self) -> list[str]:
         """Several rules that each forbid the day: a set from which none can be spared."""
@@ -44,41 +59,49 @@ class Diagnosis:
         return names
 
     def _when(self) -> str:
-        day = self._day.with_rules(balanced=False)
-        for hour, so_far in zip(day.hours, np.cumsum(day.in_hour, axis=0), strict=True):
-            program = bare_program(day.only(np.flatnonzero(so_far)))
-            program.keep_within_stabling()
-            if not is_solvable(program, self._time_limit_s):
+        day = self._day.with_rules(ends_as_begun=False)
+        for hour in day.hours():
+            so_far = day.only(at for at, period in enumerate(day.periods) if period.hour <= hour)
+            if not has_plan(so_far, self._time_limit_s):
                 return f"at {hour:02d}:00"
-        return f"by the day's end, at {day.hours[-1] + 1:02d}:00"
+        return f"by the day's end, at {day.hours(self._line)[-1] + 1:02d}:00"
+
+    def _unbalanced_hours(self) -> list[int]:
+        return [] if self._rules.frees_one_way_hours else self._day.one_way_hours(self._line)
 
     def _one_way_note(self, broken: str) -> str:
-        day = self._day
-        hours = [f"{hour:02d}:00" for hour, now in zip(day.hours, day.in_hour, strict=True) if now.sum() == 1]
+        hours = [f"{hour:02d}:00" for hour in self._unbalanced_hours()]
         if not hours or BALANCE not in broken:
             return ""
-        when = "all day" if len(hours) == len(day.hours) > 1 else f"at {', '.join(hours)}"
+        when = "all day" if len(hours) == len(self._day.hours(self._line)) > 1 else f"at {', '.join(hours)}"
         return f"The timetable runs in one direction only {when}, so trains gather at the far end. "
 
     def _general_mend(self, rules: list[str]) -> str:
-        if BALANCE in rules and (self._day.in_hour.sum(axis=1) == 1).any():
+        if BALANCE in rules and self._unbalanced_hours():
             return "Add the other direction's trains to timetable.csv."
         return "Ease that, or add a pattern." if rules else "Ease each of them."
 
     def _more_stabling(self) -> Iterator[str]:
-        day = self._day
-        program = bare_program(day.with_rules(balanced=False))
-        more = program.linear.variables(np.ones(len(day.turning_stations)), np.inf, whole=True)
-        program.keep_within_stabling(more)
-        program.end_as_begun()
-        if (values := program.linear.solve(self._time_limit_s).values) is not None:
-            rooms = zip(day.turning_stations, np.round(values[more]).astype(int), strict=True)
-            needed = {station: day.stabling(station) + extra for station, extra in rooms}
+        day, line = self._day, self._line
+        problem = problem_of(day.with_rules([line], balanced=False), NO_COST)
+        program = Program(problem)
+        program.require(problem.rows_of(fleet_limits(day)))
+        more = {station: program.variable(None, whole=True) for station in day.turning_stations(line)}
+        for station, extra in more.items():
+            program.require(problem.rows_of(list(within_stabling(day, line, station, adding_up=True))), extra)
+            program.require(problem.rows_of([Constraint(BALANCE, day.net_arrivals(line, station), 0, 0)]))
+        if (
+            program.solve(None, self._time_limit_s, extra_cost=[(each, 1.0) for each in more.values()]).point
+            is not None
+        ):
+            needed = {
+                name: self._rules.stabling.get(name, 0) + round(extra.value()) for name, extra in more.items()
+            }
             yield f"`stabling: {{{', '.join(f'{name}: {n}' for name, n in needed.items() if n)}}}`"
 
     def _more_turning(self) -> Iterator[str]:
         """Each turnback in turn is drawn back to the least that leaves a plan."""
-        given, most = self._day.rules.turnbacks, 2 * self._day.periods[0].limits.max_trains_per_hour
+        given, most = self._rules.turnbacks, 2 * self._most
         room = dict.fromkeys(given, most)
         if not (given and self._has_plan(turnbacks=room)):
             return
@@ -102,8 +125,8 @@ class Diagnosis:
 
     def _easings(self) -> dict[str, list[tuple[str, Any]]]:
         """By rule: each way to ease it, in words and as its new value, the smallest first."""
-        rules, limits = self._day.rules, self._day.periods[0].limits
-        frequencies, allowed = range(1, limits.max_trains_per_hour + 1), rules.allowed_trains_per_hour
+        rules = self._rules
+        frequencies, allowed = range(1, self._most + 1), rules.allowed_trains_per_hour
         return {
             "bands": [
                 (f"the band {name} left out", {other: v for other, v in rules.bands.items() if other != name})

@@ -1,9 +1,9 @@
-"""What a day costs with each size of fleet."""
+"""What a day costs with each size of one line's fleet."""
 
 from dataclasses import dataclass
 
 from railbalance.operable.planner import Planner
-from railbalance.operable.tables import Row, day_figures
+from railbalance.plan.tables import Row
 
 
 @dataclass(frozen=True)
@@ -14,32 +14,41 @@ class Frontier:
     """False if a solve stopped at the time limit."""
 
 
-def fleet_frontier(planner: Planner, sizes: int, days_in_year: int) -> Frontier:
-    """Going down from the largest fleet, it ends where no plan fits or a solve is cut off."""
-    day, per_train_km = planner.day, planner.prices.per_train_km
-    unlimited = planner.least_cost_at(per_train_km, None)
-    if unlimited.plan is None:
-        return Frontier([], unlimited.finished)
-    enough = day.trains_needed(unlimited.plan)
-    largest = enough if day.rules.fleet is None else min(enough, day.rules.fleet + sizes // 2)
+def fleet_frontier(planner: Planner, line: str, sizes: int, days_in_year: int) -> Frontier:
+    """Go down from the largest fleet until no plan fits or a solve is cut off.
+
+    The other lines that are planned with it keep their fleets and may step in, so the costs are those of all.
+    """
+    day, per_train_km, own_fleet = planner.day, planner.prices.per_train_km, planner.day.rules[line].fleet
+    plan = planner.least_cost_at(per_train_km, {line: None}, prove=False)
+    if plan.trains is None:
+        return Frontier([], not plan.timed_out)
+    enough = day.trains_needed(plan.trains, line)
+    largest = enough if own_fleet is None else min(enough, own_fleet + sizes // 2)
     rows: list[Row] = []
-    solved = unlimited
+    cut_off = []
     # The size above the largest is solved only to value its last train.
     for fleet in range(largest + 1, largest - sizes, -1):
-        if solved.plan is not None and day.trains_needed(solved.plan) > fleet:
-            solved = planner.least_cost_at(per_train_km, fleet)
-        if solved.plan is None:
+        if plan.trains is not None and day.trains_needed(plan.trains, line) > fleet:
+            plan = planner.least_cost_at(per_train_km, {line: fleet}, prove=False)
+        cut_off.append(plan.timed_out)
+        if plan.trains is None:
             break
-        row = day_figures(planner, solved.plan) | {
+        row: Row = {
             "fleet": fleet,
-            "proven": solved.finished,
-            "gap": solved.gap,
+            "trains_needed": day.trains_needed(plan.trains, line),
+            "train_km": day.train_km(plan.trains),
+            "passenger_cost": planner.cost(plan.trains, "operating"),
+            "total_cost": planner.cost(plan.trains),
+            "proven": plan.proven,
+            "gap": plan.gap,
+            "days_in_year": days_in_year,
         }
-        if rows and rows[-1]["proven"] and solved.finished:
+        if rows and not any(cut_off[-2:]):
             row["next_train_saving_per_year"] = (
                 max(row["total_cost"] - rows[-1]["total_cost"], 0) * days_in_year
             )
-        rows.append(row | {"days_in_year": days_in_year})
-        if not solved.finished and len(rows) > 1:
+        rows.append(row)
+        if plan.timed_out and len(rows) > 1:
             break
-    return Frontier(rows[:0:-1], solved.finished and all(row["proven"] for row in rows))
+    return Frontier(rows[:0:-1], not any(cut_off))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from data_contracts.errors import Problem, refuse
 from data_contracts.line_tables import LineTables
 from data_contracts.settings.line import clock_hours
+from data_contracts.settings.workspace import Settings
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,14 @@ class Rules:
     min_pattern_trains_per_hour: int = 1
     balanced: bool = True
     """False lifts the balance, to find out what it forbids."""
+    ends_as_begun: bool = True
+    """False lets the day end with trains in the stabling, likewise."""
+    frees_one_way_hours: bool = False
+    """An hour that runs one way is no part of the balance. Its trains are made up for by empty moves."""
 
 
-def rules_of(line: LineTables, turnbacks: Mapping[str, float]) -> Rules:
-    """Raises InputError if `stabling` names a station at which no train turns."""
+def rules_of(line: LineTables, turnbacks: Mapping[str, float], workspace: Settings) -> Rules:
+    """Return a line's rules. Raises InputError if `stabling` names a station at which no train turns."""
     settings, index = line.settings, line.station_index()
     refuse(list(_stabling_problems(line)))
     return Rules(
@@ -39,12 +44,13 @@ def rules_of(line: LineTables, turnbacks: Mapping[str, float]) -> Rules:
         max_change_per_hour=settings.max_change_per_hour,
         allowed_trains_per_hour=tuple(sorted(set(settings.allowed_trains_per_hour))),
         min_pattern_trains_per_hour=settings.min_pattern_trains_per_hour,
+        frees_one_way_hours=workspace.inputs.network.plan_together or workspace.hours_at == "timing_point",
     )
 
 
 def _stabling_problems(line: LineTables) -> Iterator[Problem]:
     index, named = line.station_index(), set()
-    ends = dict.fromkeys(end for pattern in line.settings.patterns.values() for end in pattern)
+    ends = dict.fromkeys(end for pattern in line.settings.patterns.values() for end in pattern.ends)
     for name in line.settings.stabling:
         station, setting = index.find(name), f"lines.{line.name}.stabling.{name}"
         if station not in ends:

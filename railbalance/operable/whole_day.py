@@ -1,4 +1,4 @@
-"""All that is worked out for one line's day."""
+"""All that is worked out for one day."""
 
 from dataclasses import dataclass
 
@@ -6,17 +6,20 @@ import pandas as pd
 
 from data_contracts.errors import Finding
 from data_contracts.results.operable import DAY_PLAN, FLEET_BY_HOUR, FLEET_FRONTIER
+from data_contracts.results.plans import SELF_CONSISTENT_COST
 from data_contracts.settings.workspace import Settings
 from data_contracts.tables import Table
-from railbalance.arrays import Floats
 from railbalance.operable import tables
 from railbalance.operable.day import Day
-from railbalance.operable.findings import day_findings
-from railbalance.operable.frontier import Frontier, fleet_frontier
+from railbalance.operable.findings import frontier_finding, scenario_findings
+from railbalance.operable.frontier import fleet_frontier
 from railbalance.operable.planner import Planner
 from railbalance.operable.recommended import Recommended, preferred_scenarios
-from railbalance.operable.rounds import SCENARIOS, solve_in_rounds
-from railbalance.plan.costs import prices_of
+from railbalance.operable.rounds import SCENARIOS, Rounds, solve_in_rounds
+from railbalance.plan.costs import Prices, prices_of
+from railbalance.plan.scenarios import trains_of
+from railbalance.plan.solver import Plan
+from railbalance.plan.tables import Row
 
 IMPLIED_COST = "implied_cost_per_train_km"
 
@@ -28,44 +31,62 @@ class DayPlans:
     findings: list[Finding]
 
 
-def plan_day(day: Day, optimal: Floats, days_in_year: int, settings: Settings) -> DayPlans:
-    """`optimal` is that scenario's plan, by period and pattern."""
+def plan_day(day: Day, optimal: Plan, days_in_year: int, settings: Settings) -> DayPlans:
+    """Solve the whole-day scenarios, and set them beside today's timetable and the `optimal` plan."""
     prices, options = prices_of(settings), settings.operable
     planner = Planner(day, prices, options.time_limit_s)
-    outcomes = {name: solve_in_rounds(planner, name, options) for name in SCENARIOS if options.enabled}
-    plans = {"current": day.today, "optimal": optimal}
-    plans |= {name: each.solved.plan for name, each in outcomes.items() if each.solved.plan is not None}
-    preferred = preferred_scenarios(settings)
-    chosen = next(scenario for scenario in preferred if scenario in plans)
-
-    rows: dict[str, tables.Row] = {
-        "current": {"status": "given", "proven": False},
-        "optimal": {"status": "proven", "proven": True, "gap": 0.0},
-        **{name: tables.outcome_columns(outcome, prices) for name, outcome in outcomes.items()},
+    solved = {name: solve_in_rounds(planner, name, options) for name in SCENARIOS if options.enabled}
+    plans = {"current": Plan(day.today), "optimal": optimal} | {
+        name: each.plan for name, each in solved.items()
     }
-    for name, plan in plans.items():
-        rows[name] |= tables.day_figures(planner, plan) | tables.drift_columns(day, plan)
-    frontier = Frontier([], finished=True)
+    trains = {name: plan.trains for name, plan in plans.items() if plan.trains is not None}
+    preferred = preferred_scenarios(settings)
+    chosen = next(scenario for scenario in preferred if scenario in trains)
+
+    of_all: dict[str, Row] = {name: tables.status_columns(plan) for name, plan in plans.items()}
+    of_all["current"] = {"status": "given", "proven": False}
     if options.enabled and chosen == "optimal":
         unruled = Planner(day.unruled(), prices, options.time_limit_s)
-        rows["optimal"][IMPLIED_COST] = unruled.implied_cost_per_train_km()
-    if options.enabled and rows["operable"]["proven"]:
-        rows["operable"][IMPLIED_COST] = planner.implied_cost_per_train_km()
-    if options.frontier_sizes and "operable" in plans:
-        frontier = fleet_frontier(planner, options.frontier_sizes, days_in_year)
+        of_all["optimal"][IMPLIED_COST] = unruled.implied_cost_per_train_km()
+    if "operable" in trains and not plans["operable"].timed_out:
+        of_all["operable"][IMPLIED_COST] = planner.implied_cost_per_train_km()
+    together = day.group if len(day.rules) > 1 else None
+    rows = [
+        of_all[name] | row | {"scenario": name, "recommended": name == chosen, "planned_together": together}
+        for name, plan in plans.items()
+        for row in _line_rows(day, prices, plan, solved.get(name))
+    ]
 
-    of_day = {
-        DAY_PLAN: [row | {"scenario": name, "recommended": name == chosen} for name, row in rows.items()],
-        FLEET_BY_HOUR: tables.fleet_rows(day, plans),
-        FLEET_FRONTIER: frontier.rows,
-    }
-    frames = {
-        contract: pd.DataFrame(each).assign(line=day.line, day_type=day.day_type)
-        for contract, each in of_day.items()
-    }
-    proven = all(rows[name]["status"] != "time_limit" for name in preferred[: preferred.index(chosen) + 1])
+    findings = scenario_findings(day, {name: plans[name] for name in solved}, options.time_limit_s)
+    frontier_rows = []
+    if options.frontier_sizes and "operable" in trains:
+        if len(day.lines) > 1:
+            planner.least_cost()  # Its bound also holds for every smaller fleet.
+        for line in day.lines:
+            frontier = fleet_frontier(planner, line, options.frontier_sizes, days_in_year)
+            frontier_rows += [row | {"line": line} for row in frontier.rows]
+            findings += [] if frontier.finished else [frontier_finding(day, line, options.time_limit_s)]
+
+    of_day = {DAY_PLAN: rows, FLEET_BY_HOUR: tables.fleet_rows(day, trains), FLEET_FRONTIER: frontier_rows}
+    frames = {contract: pd.DataFrame(each).assign(day_type=day.day_type) for contract, each in of_day.items()}
+    timed_out = any(plans[name].timed_out for name in preferred[: preferred.index(chosen) + 1])
     return DayPlans(
-        Recommended.of(day, chosen, plans[chosen], proven),
-        tables.period_tables(day, prices, outcomes) | frames,
-        day_findings(day, outcomes, frontier, options.time_limit_s),
+        Recommended(chosen, trains[chosen], timed_out),
+        tables.period_tables(day, prices, solved) | frames,
+        findings,
     )
+
+
+def _line_rows(day: Day, prices: Prices, plan: Plan, solved: Rounds | None) -> list[Row]:
+    rows: dict[str, Row] = {line: {"line": line} for line in day.lines}
+    if plan.trains is not None:
+        for line, costs in tables.line_costs(day, prices, plan.trains).items():
+            rows[line] |= costs | tables.train_columns(day, plan.trains, line)
+    if plan.trains is not None and solved:
+        for line, costs in tables.line_costs(solved.own_day, prices, trains_of(plan)).items():
+            rows[line] |= {
+                "rounds": solved.rounds,
+                "settled": solved.settled,
+                SELF_CONSISTENT_COST.name: costs["total_cost"],
+            }
+    return list(rows.values())

@@ -1,169 +1,267 @@
-"""From a line's checked tables to its periods, each with its delay risk."""
+"""From the models of lines that are planned as one to their periods, each with its demand and delay risk."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from data_contracts.calendar import DAY_TYPES
-from data_contracts.errors import Problem, refuse
-from data_contracts.line_tables import (
-    FIXED_TRAIN_PASSENGERS,
-    FIXED_TRAINS,
-    MEASURED_DELAYS,
-    TIMETABLE,
-    LineTables,
-)
-from data_contracts.names import NameIndex
-from data_contracts.settings.workspace import Settings
-from railbalance.arrays import Floats
-from railbalance.capacity.results import LineCapacity
+from data_contracts.checked_inbox import Legs
+from data_contracts.errors import InputError, Problem, refuse
+from data_contracts.line_tables import MEASURED_DELAYS, TIMETABLE
+from railbalance.arrays import Floats, Ints
 from railbalance.delay.incident import incident_mix
-from railbalance.delay.risk import DELAY_COLUMNS, DelayModel, delay_risk
-from railbalance.plan.period import Limits, Period, section_trains
-from railbalance.reliability.classes import IncidentClass
-from railbalance.route import (
-    Route,
-    fixed_trains_by_hour,
-    routes_of,
-    section_loads,
-    timetable_by_hour,
-    trips_by_hour,
-)
+from railbalance.delay.risk import DELAY_COLUMNS, DelayRisk, Queue, Traffic, delay_risk
+from railbalance.line_model import LineModel
+from railbalance.network.corridor import Corridor, corridors_of
+from railbalance.network.line import HOURS, Pattern
+from railbalance.plan.journeys import Demand, Journeys
+from railbalance.plan.period import FREQUENCY_DECIMALS, Period
+
+Slot = tuple[int, int]
+"""A day type and an hour."""
 
 
-def periods_of(
-    line: LineTables,
-    capacity: LineCapacity,
-    classes: Sequence[IncidentClass],
-    demand: pd.DataFrame,
-    shared_trains: pd.DataFrame,
-    settings: Settings,
-    rate_factors: Mapping[str, Floats] | None = None,
-) -> list[Period]:
-    """One period for each timetable hour and direction of each day type that has ridership.
+class Assembly:
+    """Arrays are by the network's tracks here, and cut down to a corridor's sections for each period."""
 
-    `rate_factors` multiply the incident rates, by direction and section.
-    """
-    incidents = incident_mix(classes, settings.delay)
-    models = [
-        DelayModel(
-            route=route,
-            sections=tuple(section for section in capacity.sections if section.direction == route.direction),
-            incidents=incidents,
-            settings=settings.delay,
-            headway_margin=line.settings.headway_margin,
-            gap_cv=line.settings.gap_cv,
-            planned_class=capacity.planned_class,
-            measured=line[MEASURED_DELAYS],
-            rate_factors=rate_factors[route.direction] if rate_factors else 1.0,
+    def __init__(self, models: Sequence[LineModel]) -> None:
+        self.models = {model.name: model for model in models}
+        self.settings = models[0].inputs.settings
+        self._size = max(model.inputs.tracks.max() for model in models) + 1
+        self._incidents = incident_mix([model.reliability.classes for model in models], self.settings.delay)
+        self._direct_trains = _takes_direct_trains(models)
+        # Each line lists all the fixed trains on its own track, so two lines' lists are not added up.
+        self.fixed_trains = self._by_track([model.fixed_trains for model in models]).max(axis=0)
+        """The trains that are not planned here, by day type, hour and track."""
+        lines = [model.inputs.line for model in models]
+        self._fixed_load = self._by_track([line.fixed_train_load for line in lines]).max(axis=0)
+        self._today = self._by_track([line.today @ line.incidence for line in lines])
+        self._shared = self._by_track([model.inputs.is_shared * 1.0 for model in models]).any(axis=0)
+        self._section_at = (
+            self._by_track([np.arange(len(line.sections)) + 1.0 for line in lines]).astype(int) - 1
         )
-        for route in routes_of(line)
-    ]
-    fixed_trains = _with_classes(line, capacity, shared_trains)
-    limits = _limits(line, capacity, settings.costs.max_load_factor if settings.costs else None)
-    periods = [
-        period
-        for day_type in DAY_TYPES
-        if demand.loc[demand["day_type"] == day_type, "passengers"].any()
-        for model in models
-        for period in _periods_of_day(line, model, day_type, demand, fixed_trains, limits)
-    ]
-    refuse([problem for period in periods for problem in _pricing_problems(line, period)])
-    return sorted(periods, key=lambda period: (DAY_TYPES.index(period.day_type), period.hour))
+        """By line and track, the section's position in the line, or -1."""
 
+    def periods(self) -> list[Period]:
+        """Return a period for each corridor in each timetable hour of each day type that has ridership."""
+        inputs = [model.inputs for model in self.models.values()]
+        legs = Legs(pd.concat([each.legs.table for each in inputs]), inputs[0].legs.paths)
+        ridden = legs.table[legs.table["passengers"] > 0]
+        rows = {
+            (DAY_TYPES.index(str(day_type)), int(str(hour))): of_hour
+            for (day_type, hour), of_hour in ridden.groupby(["day_type", "hour"])
+        }
+        slots: dict[tuple[Pattern, ...], list[Slot]] = defaultdict(list)
+        for day_type in sorted({day_type for day_type, _ in rows}):
+            for hour in range(HOURS):
+                patterns = (
+                    each for model in self.models.values() for each in model.open_patterns(day_type, hour)
+                )
+                slots[tuple(patterns)].append((day_type, hour))
+        periods = [
+            period
+            for patterns, alike in slots.items()
+            if patterns
+            for period in self._periods_of(
+                patterns, {slot: rows.get(slot, ridden[:0]) for slot in alike}, legs
+            )
+        ]
+        refuse([problem for period in periods for problem in _pricing_problems(period)])
+        return sorted(periods, key=lambda period: (DAY_TYPES.index(period.day_type), period.hour))
 
-def _limits(line: LineTables, capacity: LineCapacity, max_load_factor: float | None) -> Limits:
-    settings = line.settings
-    # A terminal's turnback is part of its section's capacity, which delay prices.
-    along_the_way = line.station_names()[1:-1]
-    turnbacks = {
-        station: limit for station, limit in capacity.turnback_limits.items() if station in along_the_way
-    }
-    return Limits(
-        settings.min_trains_per_hour,
-        settings.max_trains_per_hour,
-        settings.carry_all_passengers,
-        turnbacks,
-        max_load_factor,
-    )
+    def _periods_of(
+        self, patterns: Sequence[Pattern], rows: dict[Slot, pd.DataFrame], legs: Legs
+    ) -> Iterator[Period]:
+        """Yield the periods of the hours in which these patterns may run."""
+        lines = {name: model.inputs.line for name, model in self.models.items()}
+        corridors = corridors_of(
+            patterns, lines, {name: model.inputs.tracks for name, model in self.models.items()}
+        )
+        used = np.unique(np.concatenate([each["path"].to_numpy(np.int64) for each in rows.values()]))
+        penalty_min = self.settings.inputs.network.transfer_penalty_min
+        for corridor, (paths, first, later) in zip(corridors, _cut(corridors, used, legs), strict=True):
+            journeys = Journeys(corridor.calls, paths, self._direct_trains, penalty_min)
+            for slot, of_hour in rows.items():
+                passengers, changing = (
+                    np.bincount(
+                        of_hour["path"].to_numpy(np.int64), of_hour[name].to_numpy(float), len(legs.paths)
+                    )
+                    for name in ("passengers", "changing")
+                )
+                onward = passengers @ later
+                demand = Demand(
+                    journeys,
+                    passengers @ first + onward,
+                    changing @ first + onward,
+                    bool(of_hour["estimated"].any()),
+                )
+                yield self._period(corridor, *slot, demand)
 
+    def _period(self, corridor: Corridor, day_type: int, hour: int, demand: Demand) -> Period:
+        """A shared section takes the least of its lines' capacities, and the mean of the rest by today's trains."""
+        models, tracks = list(self.models.values()), corridor.tracks
+        places = self._section_at[:, tracks]
+        weights = self._today[:, day_type, hour, tracks]
+        weights = np.where(weights.any(axis=0), weights, places >= 0)
+        weights = weights / weights.sum(axis=0)
 
-def _with_classes(line: LineTables, capacity: LineCapacity, shared_trains: pd.DataFrame) -> pd.DataFrame:
-    """All fixed trains. Those of no declared class count as the class that we plan."""
-    declared = {leader for section in capacity.sections for leader, _ in section.class_headways_min}
-    index = NameIndex(dict.fromkeys(declared, ()))
-    trains = pd.concat([line[FIXED_TRAINS], shared_trains.assign(train_class="")], ignore_index=True)
-    names = [index.find(name) or capacity.planned_class for name in trains["train_class"].fillna("")]
-    return trains.assign(train_class=names)
+        def of_lines(values: Sequence[Floats]) -> Floats:
+            return np.array([each[at] for each, at in zip(values, places, strict=True)])
 
+        def mean(values: Sequence[Floats]) -> Floats:
+            by_line = of_lines(values)
+            # The first line's figure plus the mean difference, so that equal figures give exactly that.
+            base = by_line[weights.argmax(axis=0), np.arange(len(tracks))]
+            return np.asarray(base + (weights * (by_line - base)).sum(axis=0))
 
-def _periods_of_day(
-    line: LineTables,
-    model: DelayModel,
-    day_type: str,
-    demand: pd.DataFrame,
-    fixed: pd.DataFrame,
-    limits: Limits,
-) -> Iterator[Period]:
-    route = model.route
-    timetable = timetable_by_hour(line, route, day_type)
-    fixed_trains = fixed_trains_by_hour(fixed, route, day_type)
-    fixed_by_class = {
-        str(name): fixed_trains_by_hour(rows, route, day_type) for name, rows in fixed.groupby("train_class")
-    }
-    all_trains = section_trains(route, timetable) + fixed_trains
-    trips = trips_by_hour(demand, route, day_type)
-    fixed_trips = trips_by_hour(line[FIXED_TRAIN_PASSENGERS], route, day_type)
-    estimated_hours = set(demand.loc[(demand["day_type"] == day_type) & demand["estimated"], "hour"])
-    capacity = np.array([section.capacity for section in model.sections])
-    for hour in map(int, np.flatnonzero(timetable.any(axis=1))):
-        frequencies = _frequencies_to_price(route, timetable[hour], limits)
-        fixed_now = {name: trains[hour] for name, trains in fixed_by_class.items()}
-        yield Period(
-            route=route,
-            day_type=day_type,
+        capacities = np.where(places >= 0, of_lines([model.capacities for model in models]), np.inf)
+        tightest, capacity = capacities.argmin(axis=0), capacities.min(axis=0)
+        section_min = mean([model.inputs.line.section_min for model in models])
+        lines = [model.inputs.line for model in models]
+        margin, arrival_cv = (
+            mean([np.full(len(line.sections), getattr(line.settings, name)) for line in lines])
+            for name in ("headway_margin", "arrival_cv")
+        )
+        max_capacity, fixed = capacity * (1 + margin), self.fixed_trains[day_type, hour, tracks]
+        own = [(models[line], int(places[line, at])) for at, line in enumerate(tightest.tolist())]
+        traffic = Traffic(
+            [model.capacity.sections[section] for model, section in own],
+            self._incidents,
+            self.settings.delay,
+            weights * section_min * of_lines([model.rate_factors for model in models]),
+            fixed,
+            (self._today[:, day_type].sum(axis=0) + self.fixed_trains[day_type])[hour + 1 :, tracks],
+        )
+        queues = [
+            Queue(
+                60 / most,
+                cv,
+                model.block_shares[section],
+                model.capacity.planned_class,
+                model.fixed_by_class(day_type, hour, section, trains),
+            )
+            for (model, section), most, cv, trains in zip(
+                own, max_capacity.tolist(), arrival_cv.tolist(), fixed.tolist(), strict=True
+            )
+        ]
+        measurements = {
+            corridor.section_of_track[track]: rows
+            for model in reversed(models)
+            for section, rows in model.measurements.items()
+            if (track := int(model.inputs.tracks[section])) in corridor.section_of_track
+        }
+        network = self.settings.inputs.network
+        limit = capacity if network.max_trains_per_hour is None else network.max_trains_per_hour
+        period = Period(
+            corridor=corridor,
+            day_type=DAY_TYPES[day_type],
             hour=hour,
-            trips=trips[hour],
-            fixed_trains=fixed_trains[hour],
-            fixed_train_load=section_loads(fixed_trips[hour]),
+            demand=demand,
+            today=np.array(
+                [self.models[each.line].trains_today(each, day_type, hour) for each in corridor.patterns]
+            ),
+            limits={line: self.models[line].limits for line in corridor.lines},
+            section_km=mean([np.array([each.km for each in line.sections]) for line in lines]),
+            section_min=section_min,
+            fixed_trains=fixed,
+            fixed_train_load=self._fixed_load[day_type, hour, tracks],
             capacity=capacity,
-            max_capacity=capacity * (1 + model.headway_margin),
-            places_per_train=line.settings.places_per_train,
-            seats_per_train=line.settings.seats_per_train,
-            limits=limits,
-            today=timetable[hour],
-            risk=delay_risk(model, day_type, hour, frequencies, fixed_now, all_trains[hour + 1 :]),
-            demand_estimated=hour in estimated_hours,
+            max_capacity=max_capacity,
+            shared_limit=np.where(self._shared[tracks] & network.plan_together, limit, np.inf),
+            risk=DelayRisk(np.empty(0), {}, {}),  # Its frequencies follow from the rest.
+        )
+        frequencies = _frequencies_to_price(period)
+        return replace(
+            period, risk=delay_risk(traffic, queues, measurements, period.day_type, hour, frequencies)
         )
 
+    def _by_track(self, by_section: Sequence[Floats]) -> Floats:
+        """Stack the lines' arrays, with the last axis spread from each line's sections over the tracks."""
+        spread = np.zeros((len(by_section), *by_section[0].shape[:-1], self._size))
+        for row, values, model in zip(spread, by_section, self.models.values(), strict=True):
+            row[..., model.inputs.tracks] = values
+        return spread
 
-def _frequencies_to_price(route: Route, today: Floats, limits: Limits) -> Floats:
-    frequencies = np.union1d(np.arange(1.0, limits.max_trains_per_hour + 1), section_trains(route, today))
+
+def _takes_direct_trains(models: Sequence[LineModel]) -> bool:
+    costs, lines = models[0].inputs.settings.costs, [model.inputs.line for model in models]
+    rule = costs.waiting_rule if costs else None
+    expresses = [each for line in lines for each in line.patterns if each.is_express]
+    if rule == "least_served_section" and expresses:
+        what = f"Pattern {expresses[0].name} of {expresses[0].line} skips stations, which this rule cannot price."
+        raise InputError(Problem(what, "Use direct_trains.", setting="costs.waiting_rule"))
+    return rule == "direct_trains" if rule else len(lines) > 1 or not lines[0].is_plain
+
+
+def _cut(
+    corridors: Sequence[Corridor], used: Ints, legs: Legs
+) -> Iterator[tuple[list[tuple[int, ...]], "csr_array[np.float64]", "csr_array[np.float64]"]]:
+    """Cut the legs where they pass from one corridor to another.
+
+    Yield each corridor's paths, and which of them each leg (row) starts on, and changes onto.
+    """
+    corridor_of = {track: at for at, each in enumerate(corridors) for track in each.section_of_track}
+    paths: list[dict[tuple[int, ...], int]] = [{} for _ in corridors]
+    cells: list[list[tuple[int, int, bool]]] = [[] for _ in corridors]
+    for leg in used.tolist():
+        for order, (at, tracks) in enumerate(groupby(legs.paths[leg], corridor_of.__getitem__)):
+            path = tuple(map(corridors[at].section_of_track.__getitem__, tracks))
+            cells[at].append((leg, paths[at].setdefault(path, len(paths[at])), order > 0))
+    for of_corridor, found in zip(paths, cells, strict=True):
+        leg, path, later = np.array(found, dtype=np.int64).reshape(-1, 3).T
+        shape = (len(legs.paths), len(of_corridor))
+        first, onward = (csr_array((weights, (leg, path)), shape) for weights in (1.0 - later, 1.0 * later))
+        yield list(of_corridor), first, onward
+
+
+def _frequencies_to_price(period: Period) -> Floats:
+    """Return every whole number of trains that a plan or a row of `delay_risk` can have, and today's."""
+    corridor, today = period.corridor, period.supply(period.today)
+    most = period.most_trains.max()
+    for route, own in zip(corridor.routes, corridor.of_route, strict=True):
+        others = period.supply(period.today * (1 - own)).slots.max()
+        most = max(most, period.limits[route.line.name].max_trains_per_hour + others)
+    if corridor.gain_min.any():
+        most = max(most, today.slots.max())
+    frequencies = np.union1d(np.arange(1.0, np.ceil(np.round(most, FREQUENCY_DECIMALS)) + 1), today.trains)
     return frequencies[frequencies > 0]
 
 
-def _pricing_problems(line: LineTables, period: Period) -> Iterator[Problem]:
-    route, today = period.route, section_trains(period.route, period.today)
-    for section in np.flatnonzero((today == 0) & (period.load > 0))[:1]:
-        what = (
-            f"In {period.name}, {period.load[section]:,.1f} passengers travel from "
-            f"{route.section_name(section)}, but no train does."
-        )
-        mend = "Add the pattern that carries them (a fraction of a train will do), or remove the hour."
-        timetable = line[TIMETABLE]
-        rows = timetable[
-            (timetable[["day_type", "hour", "direction"]] == list(period.key.values())[1:]).all(axis=1)
-        ]
-        yield Problem(what, mend, line.file_of(TIMETABLE), row=rows["source_row"].iloc[0], column="pattern")
+def _pricing_problems(period: Period) -> Iterator[Problem]:
+    corridor, today = period.corridor, period.supply(period.today)
+    for route in corridor.routes:
+        for section in route.sections[
+            (today.trains == 0)[route.sections] & (period.load[route.sections] > 0)
+        ][:1]:
+            what = (
+                f"In {period.name}, {period.load[section]:,.1f} passengers travel from "
+                f"{corridor.section_names[section]}, but no train does."
+            )
+            mend = "Add the pattern that carries them (a fraction of a train will do), or remove the hour."
+            timetable = route.line[TIMETABLE]
+            of_period = [period.day_type, period.hour, route.direction]
+            rows = timetable[(timetable[["day_type", "hour", "direction"]] == of_period).all(axis=1)]
+            yield Problem(
+                what, mend, route.line.file_of(TIMETABLE), row=rows["source_row"].iloc[0], column="pattern"
+            )
 
-    allowed = np.arange(period.limits.min_trains_per_hour, period.limits.max_trains_per_hour + 1)
-    needed = np.vstack([np.outer(allowed, np.ones_like(today)), today])
-    for column in DELAY_COLUMNS:
+    allowed = np.arange(1.0, np.floor(period.most_trains.max()) + 1)[:, None].clip(
+        period.least_trains, period.most_trains
+    )
+    needed = np.vstack([allowed.clip(0), today.slots])
+    for column in DELAY_COLUMNS if any(each.any() for each in period.risk.measured.values()) else ():
         for candidate, section in np.argwhere(np.isnan(period.risk.at(column, needed)))[:1]:
             what = (
-                f"In {period.name}, {route.section_name(section)} is not measured as far as "
+                f"In {period.name}, {corridor.section_names[section]} is not measured as far as "
                 f"{needed[candidate, section]:g} trains an hour."
             )
             mend = "Cover today's frequency and all from min_trains_per_hour to max_trains_per_hour."
+            line = next(
+                r.line for r in corridor.routes if section in r.sections and len(r.line[MEASURED_DELAYS])
+            )
             yield Problem(what, mend, line.file_of(MEASURED_DELAYS), column=column)

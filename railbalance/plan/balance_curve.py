@@ -4,49 +4,75 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railbalance.arrays import Floats
-from railbalance.plan.costs import Prices
-from railbalance.plan.limits import within_limits
-from railbalance.plan.period import Period, section_trains
-from railbalance.plan.scenarios import cost_objective
-from railbalance.plan.tables import Row, cost_columns
+from railbalance.arrays import Bools, Floats
+from railbalance.network.corridor import Route
+from railbalance.plan.costs import Prices, costs_of_plans
+from railbalance.plan.limits import NEGLIGIBLE, allowed_section_trains, most_frequencies, period_constraints
+from railbalance.plan.period import Period
+from railbalance.plan.problem import Rows
+from railbalance.plan.tables import Row
 
 
 def balance_curve_rows(period: Period, prices: Prices, optimal: Floats) -> list[Row]:
-    """One row for each number of trains on the section with the most passengers.
+    """Return, for each route, one row for each number of its trains on its section with the most passengers.
 
-    The curve goes on below the minimum frequency, so that it shows the balance which a limit hides.
+    The costs are those of the whole period. The curve goes on below the minimum frequency, so that it shows
+    the balance which a limit hides.
     """
-    busiest = int(period.load.argmax())
-    rows = [
-        period.key
-        | cost_columns(period, prices, plan)
-        | {
-            "from_station": period.route.stations[busiest],
-            "to_station": period.route.stations[busiest + 1],
-            "trains_per_hour": section_trains(period.route, plan)[busiest],
-            "within_limits": within_limits(period, plan),
-            "is_optimal": (plan == optimal).all(),
+    curves = _Curves(period, prices)
+    return [row for route in period.corridor.routes for row in curves.rows(route, optimal)]
+
+
+class _Curves:
+    def __init__(self, period: Period, prices: Prices) -> None:
+        self.period, self.prices = period, prices
+        self.limits, self.maxima = (
+            Rows.of(period_constraints(period)),
+            Rows.of(list(most_frequencies(period))),
+        )
+
+    def rows(self, route: Route, optimal: Floats) -> list[Row]:
+        period, place = self.period, int(self.period.load[route.sections].argmax())
+        over = route.patterns[period.corridor.calls.runs[route.sections[place], route.patterns]]
+        plans = np.array(sorted(self._plans_around(route, optimal, np.eye(len(optimal))[over]), key=sum))
+        costs = {f"{term}_cost": cost for term, cost in costs_of_plans(period, self.prices, plans).items()}
+        columns = costs | {
+            "total_cost": sum(costs.values()),
+            "trains_per_hour": plans[:, over].sum(axis=1),
+            "within_limits": self._are_allowed(plans),
+            "is_optimal": (plans == optimal).all(axis=1),
         }
-        for plan in _plans_around(period, prices, optimal, busiest)
-    ]
-    return sorted(rows, key=lambda row: row["trains_per_hour"])
+        key = period.key(route) | {
+            name: route.section_columns[name][place] for name in ("from_station", "to_station")
+        }
+        return [key | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
+    def _plans_around(self, route: Route, optimal: Floats, one_train: Floats) -> Iterator[Floats]:
+        """Each step adds or takes one train over the section: within the limits if it can, and the cheapest."""
+        yield optimal
+        for changes in (one_train, -one_train):
+            plan, reach = optimal, self.period.limits[route.line.name].max_trains_per_hour
+            if len(changes) == 1:
+                steps = plan + changes * np.arange(1, reach + 1)[:, None]
+                yield from steps[np.logical_and.accumulate(np.isfinite(self._costs(route, steps)))]
+                continue
+            while np.isfinite(costs := self._costs(route, steps := plan + changes)).any():
+                plan = steps[np.lexsort((costs, ~self._are_allowed(steps), np.isinf(costs)))[0]]
+                yield plan
 
-def _plans_around(period: Period, prices: Prices, optimal: Floats, section: int) -> Iterator[Floats]:
-    """Each step adds or takes one train over the section: within the limits if it can, and the cheapest."""
-    objective = cost_objective(period, prices)
+    def _costs(self, route: Route, plans: Floats) -> Floats:
+        """Return infinity for a plan that cannot run, or has no price, as beyond a measured delay table."""
+        period = self.period
+        own = plans[:, route.patterns] @ period.corridor.incidence[route.patterns][:, route.sections]
+        fits = (plans @ period.slots <= period.most_trains + NEGLIGIBLE).all(axis=1) & (
+            self.maxima.excess(plans) == 0
+        )
+        can_run = fits & (plans >= 0).all(axis=1) & (own >= 1).all(axis=1)
+        costs = np.full(len(plans), np.inf)
+        with np.errstate(invalid="ignore"):
+            costs[can_run] = sum(costs_of_plans(period, self.prices, plans[can_run]).values())
+        return np.where(np.isnan(costs), np.inf, costs)
 
-    def cost_of(plan: Floats) -> float:
-        """NaN where there is no price, as beyond the frequencies of a measured delay table."""
-        trains = section_trains(period.route, plan)
-        can_run = plan.min() >= 0 and trains.min() >= 1 and trains.max() <= period.limits.max_trains_per_hour
-        return objective.of(period, plan) if can_run else np.nan
-
-    yield optimal
-    one_train = np.eye(len(optimal))[period.route.cover[:, section]]
-    for changes in (one_train, -one_train):
-        plan = optimal
-        while steps := [(each, cost) for each in plan + changes if np.isfinite(cost := cost_of(each))]:
-            plan, _ = min(steps, key=lambda step: (not within_limits(period, step[0]), step[1]))
-            yield plan
+    def _are_allowed(self, plans: Floats) -> Bools:
+        on_sections = allowed_section_trains(self.period, self.period.supply(plans)).all(axis=1)
+        return np.asarray(on_sections & (self.limits.excess(plans) == 0))

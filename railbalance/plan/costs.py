@@ -7,9 +7,8 @@ import numpy as np
 
 from data_contracts.settings.workspace import Settings
 from railbalance.arrays import Floats
-from railbalance.plan.period import Period, section_trains
-
-MEAN_WAIT_MIN = 30.0  # At one train an hour.
+from railbalance.plan.journeys import MEAN_WAIT_MIN, Use
+from railbalance.plan.period import Period, Supply
 
 
 @dataclass(frozen=True)
@@ -33,59 +32,73 @@ class Prices:
 def prices_of(settings: Settings) -> Prices:
     if settings.costs is None:
         raise ValueError("A workspace with no lines has no prices.")
-    return Prices(**settings.costs.model_dump(exclude={"max_load_factor"}))
+    return Prices(**settings.costs.model_dump(exclude={"max_load_factor", "waiting_rule"}))
 
 
-def passengers_without_a_place(period: Period, trains: Floats) -> Floats:
-    """max(0, P_s − u_s × places per train). The last axis of `trains` is the section, here and below."""
-    return np.maximum(period.load - trains * period.places_per_train, 0)
+def passengers_without_a_place(period: Period, trains: Supply | Floats) -> Floats:
+    """Return max(0, P_s − Σ f × places). The last axis of `trains` is the section, here and below."""
+    return np.maximum(period.load - period.supply_of(trains).places, 0)
 
 
-def crowding(period: Period, trains: Floats) -> Floats:
-    """0 up to the seated load, 1 in a full train, and linear between."""
-    standing = np.maximum(period.load - trains * period.seats_per_train, 0)
-    room = trains * (period.places_per_train - period.seats_per_train)
+def crowding(period: Period, trains: Supply | Floats) -> Floats:
+    """Return 0 up to the seated load, 1 in full trains, and what lies linearly between."""
+    supply = period.supply_of(trains)
+    standing, room = np.maximum(period.load - supply.seats, 0), supply.places - supply.seats
     return np.divide(standing, room, out=np.sign(standing), where=room > standing)
 
 
-def section_costs(period: Period, prices: Prices, trains: Floats) -> dict[str, Floats]:
-    """Every cost but waiting, which belongs to a trip and not to a section."""
-    all_passengers = period.load + period.fixed_train_load
-    left_behind_min = (MEAN_WAIT_MIN + mean_wait_min(trains)) * passengers_without_a_place(period, trains)
-    scheduled_min = np.broadcast_to(all_passengers * period.route.section_min, trains.shape)
-    crowded_min = period.load * period.route.section_min * crowding(period, trains)
+def section_costs(period: Period, prices: Prices, trains: Supply | Floats) -> dict[str, Floats]:
+    """Return the costs that belong to a section. Waits, changes and an express's gain belong to a trip."""
+    supply, all_passengers = period.supply_of(trains), period.load + period.fixed_train_load
+    left_behind_min = (MEAN_WAIT_MIN + mean_wait_min(supply.trains)) * passengers_without_a_place(
+        period, supply
+    )
+    scheduled_min = np.broadcast_to(all_passengers * period.section_min, left_behind_min.shape)
+    crowded_min = period.load * period.section_min * crowding(period, supply)
+    per_delay_min = all_passengers * prices.per_delay_min
     return {
         "scheduled": scheduled_min * prices.value_of_time_per_min,
         "left_behind": left_behind_min * prices.per_waiting_min,
         "crowding": crowded_min * (prices.crowding_weight - 1) * prices.value_of_time_per_min,
-        "incident_delay": all_passengers
-        * period.risk.at("incident_delay_min", trains)
-        * prices.per_delay_min,
-        "knock_on_delay": all_passengers
-        * period.risk.at("knock_on_delay_min", trains)
-        * prices.per_delay_min,
-        "operating": trains * period.route.section_km * prices.per_train_km,
+        "incident_delay": per_delay_min * period.risk.at("incident_delay_min", supply.slots),
+        "knock_on_delay": per_delay_min * period.risk.at("knock_on_delay_min", supply.slots),
+        "operating": supply.trains * period.section_km * prices.per_train_km,
     }
 
 
 def mean_wait_min(trains: Floats) -> Floats:
-    """30 / u. A section with no train has no passengers either, so nobody waits for it."""
+    """Return 30 / u. A section with no train has no passengers either, so nobody waits for it."""
     return np.divide(MEAN_WAIT_MIN, trains, out=np.zeros(trains.shape), where=trains > 0)
 
 
 def waiting_passenger_min(trips: Floats, trains: Floats) -> float:
-    """Σ Q_lm × 30 / (the least u_s between l and m)."""
-    longest_wait_min = np.maximum.accumulate(
-        np.triu(np.tile(mean_wait_min(trains), (len(trains), 1))), axis=1
-    )
-    return float((trips[:-1, 1:] * longest_wait_min).sum())
+    """Return Σ Q_lm × 30 / (the least u_s between l and m), for a matrix of trips along a chain.
+
+    This is the `least_served_section` rule as the thesis states it. `Journeys` applies it to any track.
+    """
+    waits_min = np.triu(np.tile(mean_wait_min(trains), (len(trains), 1)))
+    return float((trips[:-1, 1:] * np.maximum.accumulate(waits_min, axis=1)).sum())
+
+
+def costs_of_plans(period: Period, prices: Prices, plans: Floats) -> dict[str, Floats]:
+    """Return each cost term of each plan (row)."""
+    demand, per_min = period.demand, prices.value_of_time_per_min
+    minutes = demand.journeys.minutes(demand.riders, plans, prices.waiting_weight)
+    costs = {
+        term: cost.sum(axis=-1) for term, cost in section_costs(period, prices, period.supply(plans)).items()
+    }
+    return costs | {
+        "scheduled": costs["scheduled"] - minutes.saved * per_min,
+        "waiting": minutes.waiting * prices.per_waiting_min,
+        "change": (minutes.changes + demand.unavoidable_changes) * demand.journeys.penalty_min * per_min,
+    }
 
 
 def plan_costs(period: Period, prices: Prices, pattern_trains: Floats) -> dict[str, float]:
-    """Each cost term of running these trains an hour on each pattern."""
-    trains = section_trains(period.route, pattern_trains)
-    costs = {term: float(cost.sum()) for term, cost in section_costs(period, prices, trains).items()}
-    return costs | {"waiting": waiting_passenger_min(period.trips, trains) * prices.per_waiting_min}
+    """Return each cost term of running these trains an hour on each pattern."""
+    return {
+        term: float(cost[0]) for term, cost in costs_of_plans(period, prices, pattern_trains[None]).items()
+    }
 
 
 def total_cost(
@@ -94,3 +107,46 @@ def total_cost(
     return sum(
         cost for term, cost in plan_costs(period, prices, pattern_trains).items() if term not in left_out
     )
+
+
+def constant_costs(period: Period, prices: Prices) -> float:
+    """Return what no plan can save: the time on the quickest trains, and the changes that all must make."""
+    quickest_min = period.section_min - period.corridor.calls.saved_min.max(axis=1)
+    riding_min = period.load @ quickest_min + period.fixed_train_load @ period.section_min
+    changing_min = period.demand.unavoidable_changes * period.demand.journeys.penalty_min
+    return float((riding_min + changing_min) * prices.value_of_time_per_min)
+
+
+def use_of(period: Period, prices: Prices, plan: Floats) -> Use:
+    """Return how the passengers use a plan's patterns."""
+    demand = period.demand
+    return demand.journeys.use(
+        demand.passengers, demand.changing, plan, prices.waiting_weight, period.corridor.of_route
+    )
+
+
+def route_shares(period: Period, plan: Floats) -> Floats:
+    """Return each route's (row) share of the trains on each section. Where none runs, they share equally."""
+    corridor = period.corridor
+    trains = (corridor.of_route * plan) @ corridor.incidence
+    trains = np.where(trains.any(axis=0), trains, corridor.of_route @ corridor.incidence > 0)
+    return np.asarray(trains / trains.sum(axis=0))
+
+
+def trip_costs(period: Period, prices: Prices, plan: Floats, use: Use) -> dict[str, Floats]:
+    """Return, by route, the waits, the changes, and the time that expresses save, which is negative."""
+    corridor, per_min = period.corridor, prices.value_of_time_per_min
+    saved_min = (use.load * corridor.calls.saved_min.T).sum(axis=0)
+    return {
+        "scheduled": -route_shares(period, plan) @ saved_min * per_min,
+        "waiting": corridor.of_route @ use.waiting_min * prices.per_waiting_min,
+        "change": corridor.of_route @ use.changes * period.demand.journeys.penalty_min * per_min,
+    }
+
+
+def route_costs(period: Period, prices: Prices, plan: Floats, use: Use | None = None) -> dict[str, Floats]:
+    """Return each cost term by route. A section's costs, and a ride's, are split by the share of the trains."""
+    shares = route_shares(period, plan)
+    costs = {term: shares @ cost for term, cost in section_costs(period, prices, period.supply(plan)).items()}
+    of_trips = trip_costs(period, prices, plan, use or use_of(period, prices, plan))
+    return costs | of_trips | {"scheduled": costs["scheduled"] + of_trips["scheduled"]}

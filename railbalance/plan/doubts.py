@@ -13,18 +13,18 @@ def places_findings(line: LineTables) -> Iterator[Finding]:
         yield Finding("places_given_twice", "plan_costs", message, line.name)
 
 
-def demand_findings(periods: Sequence[Period]) -> Iterator[Finding]:
+def demand_findings(line: str, periods: Sequence[Period]) -> Iterator[Finding]:
     # An hour that the ridership files miss looks like an hour in which nobody travels.
-    if empty := [period for period in periods if not period.trips.any()]:
+    if empty := [period for period in periods if not period.demand.passengers.any()]:
         message = (
             f"{len(empty)} of {len(periods)} periods have trains but no passengers, such as {empty[0].name}. "
             "If the files miss those hours, the saving from cutting their trains is not real."
         )
-        yield Finding("period_without_passengers", "demand", message, empty[0].route.line)
+        yield Finding("period_without_passengers", "demand", message, line)
     if unserved := [each for each in periods if each.fixed_train_load[each.fixed_trains == 0].any()]:
         message = (
             f"In {len(unserved)} of {len(periods)} periods, such as {unserved[0].name}, "
             f"{FIXED_TRAIN_PASSENGERS.name}.csv has passengers where {FIXED_TRAINS.name}.csv has no train. "
             "They bear delay, but no train of theirs adds to it. Add the trains."
         )
-        yield Finding("passengers_without_fixed_train", "demand", message, unserved[0].route.line)
+        yield Finding("passengers_without_fixed_train", "demand", message, line)

@@ -2,72 +2,120 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from data_contracts.errors import Problem
 from data_contracts.settings.line import MOST_TRAINS_PER_HOUR
-from railbalance.plan.limits import NEGLIGIBLE_PASSENGERS
-from railbalance.plan.period import Limits, Period
-from railbalance.plan.program import Objective, candidate_trains
-from railbalance.plan.solver import best_plan
+from railbalance.plan.limits import NEGLIGIBLE, NEGLIGIBLE_PASSENGERS, period_constraints
+from railbalance.plan.objective import NO_COST, PeriodCosts
+from railbalance.plan.period import Period
+from railbalance.plan.problem import PlanningProblem
+from railbalance.plan.solver import TIME_LIMIT_S, Solver
+
+WHATEVER_THE_DEMAND = {"carry_all_passengers": False, "max_load_factor": None}
 
 
 def limit_problems(periods: Sequence[Period]) -> Iterator[Problem]:
-    """One line's problems. Unless demand is a limit, all of its periods stand or fall together."""
-    if periods and not _has_plan(periods[0], _whatever_the_demand(periods[0].limits)):
-        yield no_plan_problem(periods[0])
-        return
+    """Yield why periods have no plan. Unless demand is a limit, those with the same limits fall together."""
+    seen = set()
     for period in periods:
-        if period.limits != _whatever_the_demand(period.limits) and not _has_plan(period, period.limits):
+        key = tuple((each.weights.tobytes(), each.least, each.most) for each in period_constraints(period))
+        if key not in seen and (
+            _shared_track_problem(period) or not _has_plan(period, **WHATEVER_THE_DEMAND)
+        ):
+            yield no_plan_problem(period)
+            return
+        seen.add(key)
+    for period in periods:
+        is_limited = any(each.carry_all_passengers or each.max_load_factor for each in period.limits.values())
+        if is_limited and not _has_plan(period):
             yield no_plan_problem(period)
 
 
 def no_plan_problem(period: Period) -> Problem:
-    limits, line = period.limits, f"lines.{period.route.line}"
-    mends = []
-    if _has_plan(period, replace(limits, carry_all_passengers=False)):
-        fullest = int(period.load.argmax())
-        needed = int(np.ceil((period.load[fullest] - NEGLIGIBLE_PASSENGERS) / period.places_per_train))
+    """Say why a period has no plan, and what would give it one."""
+    if problem := _shared_track_problem(period):
+        return problem
+    limits, mends = list(period.limits.values()), []
+    has_turnbacks = any(each.turnbacks for each in limits)
+    if _has_plan(period, carry_all_passengers=False):
+        per_train = period.supply_of(np.ones_like(period.load)).places
+        fullest = int((period.load / period.most_places).argmax())
+        needed = int(np.ceil((period.load[fullest] - NEGLIGIBLE_PASSENGERS) / per_train[fullest]))
         what = (
-            f"No plan for {period.name} has a place for everyone: "
-            f"{period.load[fullest]:,.0f} passengers from "
-            f"{period.route.section_name(fullest)} need {needed} trains an hour."
+            f"No plan for {period.name} has a place for everyone: {period.load[fullest]:,.0f} passengers from "
+            f"{period.corridor.section_names[fullest]} need {needed} trains an hour."
         )
         mends.append("turn off carry_all_passengers")
-    elif _has_plan(period, _whatever_the_demand(limits)):
+    elif _has_plan(period, **WHATEVER_THE_DEMAND):
         what = f"No mix of the patterns for {period.name} keeps every section within the load limit."
         mends += ["raise costs.max_load_factor", "add a pattern over the whole line"]
     else:
+        ranges = dict.fromkeys(f"{each.min_trains_per_hour} to {each.max_trains_per_hour}" for each in limits)
+        express = " An express counts as more than one train." if period.corridor.gain_min.any() else ""
         what = (
-            f"No mix of the patterns gives every section {limits.min_trains_per_hour} to "
-            f"{limits.max_trains_per_hour} trains an hour"
-            f"{' within the turnbacks' if limits.turnbacks else ''}."
+            f"No mix of the patterns of {period.corridor.name} gives every section {' or '.join(ranges)} trains "
+            f"an hour{' within the turnbacks' if has_turnbacks else ''}.{express}"
         )
         mends += ["lower min_trains_per_hour", "add a pattern over the whole line"]
     if least_maximum := _least_maximum(period):
         mends.insert(0, f"raise max_trains_per_hour to {least_maximum}")
-    if limits.turnbacks and _has_plan(period, replace(limits, turnbacks={})):
-        mends.append(f"ease the turnbacks at {', '.join(limits.turnbacks)}")
-    return Problem(what, f"To mend it, {', or '.join(mends)}.", setting=line)
+    if has_turnbacks and _has_plan(period, turnbacks={}):
+        mends.append(f"ease the turnbacks at {', '.join(name for each in limits for name in each.turnbacks)}")
+    if np.isfinite(period.shared_limit).any() and _has_plan(_unshared(period)):
+        mends.append("raise inputs.network.max_trains_per_hour")
+    setting = f"lines.{period.corridor.lines[0]}" if len(limits) == 1 else "lines"
+    return Problem(what, f"To mend it, {', or '.join(mends)}.", setting=setting)
 
 
-def _whatever_the_demand(limits: Limits) -> Limits:
-    return replace(limits, carry_all_passengers=False, max_load_factor=None)
+def _shared_track_problem(period: Period) -> Problem | None:
+    """Find a shared section that the lines' minimum services overfill. This needs no solver."""
+    corridor = period.corridor
+    on_section = corridor.of_line @ corridor.incidence > 0
+    least = np.array([period.limits[line].min_trains_per_hour for line in corridor.lines])
+    over = least @ on_section + period.fixed_trains - period.shared_limit
+    if over.max() <= NEGLIGIBLE:
+        return None
+    section = int(over.argmax())
+    parts = [
+        f"{n} of {line}"
+        for line, n, on in zip(corridor.lines, least, on_section[:, section], strict=True)
+        if on
+    ]
+    if fixed := period.fixed_trains[section]:
+        parts.append(f"{fixed:g} that are not planned")
+    what = (
+        f"The least service from {corridor.section_names[section]} is {least @ on_section[:, section] + fixed:g} "
+        f"trains an hour ({', '.join(parts)}) at {period.hour:02d}:00 on a {period.day_type}, but that shared "
+        f"section takes {period.shared_limit[section]:.4g}."
+    )
+    hint = (
+        "Lower those lines' min_trains_per_hour, or raise inputs.network.max_trains_per_hour. Without that "
+        "setting, the limit is the section's capacity."
+    )
+    return Problem(what, hint, setting="inputs.network")
+
+
+def _unshared(period: Period) -> Period:
+    return replace(period, shared_limit=np.full_like(period.shared_limit, np.inf))
 
 
 def _least_maximum(period: Period) -> int | None:
-    """By bisection. Whatever it returns has a plan."""
-    too_few, enough = period.limits.max_trains_per_hour, MOST_TRAINS_PER_HOUR
-    if not _has_plan(period, replace(period.limits, max_trains_per_hour=enough)):
+    """Find, by bisection, a maximum frequency for every line that has a plan."""
+    too_few, enough = min(each.max_trains_per_hour for each in period.limits.values()), MOST_TRAINS_PER_HOUR
+    if not _has_plan(period, max_trains_per_hour=enough):
         return None
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
-        works = _has_plan(period, replace(period.limits, max_trains_per_hour=middle))
-        too_few, enough = (too_few, middle) if works else (middle, enough)
+        too_few, enough = (
+            (too_few, middle) if _has_plan(period, max_trains_per_hour=middle) else (middle, enough)
+        )
     return enough
 
 
-def _has_plan(period: Period, limits: Limits) -> bool:
-    period = replace(period, limits=limits)
-    return best_plan(period, Objective(candidate_trains(period))) is not None
+def _has_plan(period: Period, **changes: Any) -> bool:
+    period = replace(period, limits={line: replace(each, **changes) for line, each in period.limits.items()})
+    solver = Solver(PlanningProblem([PeriodCosts(period, NO_COST)]))
+    return solver.has_plan(TIME_LIMIT_S)

@@ -1,4 +1,4 @@
-"""All that is needed to plan and price one hour of one day type in one direction."""
+"""All that is needed to plan and price one hour of one day type on one corridor."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,8 @@ import numpy as np
 
 from railbalance.arrays import Floats
 from railbalance.delay.risk import DelayRisk
-from railbalance.route import Route, section_loads
+from railbalance.network.corridor import Corridor, Route
+from railbalance.plan.journeys import Demand
 
 # Rounding keeps a sum of fractional frequencies equal to itself, in whatever order it is added up.
 FREQUENCY_DECIMALS = 9
@@ -16,6 +17,8 @@ FREQUENCY_DECIMALS = 9
 
 @dataclass(frozen=True)
 class Limits:
+    """The limits on one line's own trains."""
+
     min_trains_per_hour: int
     max_trains_per_hour: int
     carry_all_passengers: bool = False
@@ -25,46 +28,103 @@ class Limits:
 
 
 @dataclass(frozen=True, eq=False)
+class Supply:
+    """What the planned trains of all lines offer in an hour. The last axis is the section."""
+
+    trains: Floats
+    slots: Floats
+    """The track that they use, in trains. An express uses more than one."""
+    places: Floats
+    seats: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Period:
-    route: Route
+    """A plan for it gives the trains an hour of each of the corridor's patterns. Its arrays are by section."""
+
+    corridor: Corridor
     day_type: str
     hour: int
-    trips: Floats
-    """Passengers an hour of the planned trains, by origin and destination."""
+    demand: Demand
+    today: Floats
+    """Today's trains an hour, by pattern."""
+    limits: Mapping[str, Limits]
+    """By line."""
+    section_km: Floats
+    section_min: Floats
     fixed_trains: Floats
-    """By section, like `fixed_train_load` and `capacity`."""
     fixed_train_load: Floats
     capacity: Floats
     max_capacity: Floats
-    places_per_train: float
-    seats_per_train: float
-    limits: Limits
-    today: Floats
-    """Today's trains an hour, by pattern."""
+    shared_limit: Floats
+    """The most trains of all lines, the fixed ones among them. Infinite where no such limit applies."""
     risk: DelayRisk
-    demand_estimated: bool = False
+
+    @property
+    def load(self) -> Floats:
+        return self.demand.load
 
     @cached_property
-    def load(self) -> Floats:
-        return section_loads(self.trips)
+    def slots(self) -> Floats:
+        """By pattern and section, the trains that one train counts as: 1 + its gain / the minimum headway."""
+        return self.corridor.incidence + self.corridor.gain_min * self.max_capacity / 60
+
+    @cached_property
+    def pattern_km(self) -> Floats:
+        return self.corridor.incidence @ self.section_km
+
+    @cached_property
+    def least_trains(self) -> Floats:
+        """The fewest planned trains that each section can have."""
+        corridor = self.corridor
+        of_lines = np.array([self.limits[line].min_trains_per_hour for line in corridor.lines], float)
+        return np.asarray(of_lines @ (corridor.of_line @ corridor.incidence > 0))
+
+    @cached_property
+    def most_trains(self) -> Floats:
+        """The most planned trains that each section can have."""
+        corridor = self.corridor
+        of_lines = np.array([self.limits[line].max_trains_per_hour for line in corridor.lines])
+        allowed = of_lines @ (corridor.of_line @ corridor.incidence > 0)
+        return np.asarray(np.minimum(allowed, self.shared_limit - self.fixed_trains))
+
+    @cached_property
+    def most_places(self) -> Floats:
+        """The places on each section with that many trains, all of the largest size that runs there."""
+        return np.floor(self.most_trains) * (self.corridor.incidence.T * self.corridor.places).max(axis=1)
 
     @property
     def name(self) -> str:
-        return f"{self.route.line} {self.day_type} {self.hour:02d}:00 {self.route.direction}"
+        routes = self.corridor.routes
+        way = f" {routes[0].direction}" if len({route.direction for route in routes}) == 1 else ""
+        return f"{self.corridor.name} {self.day_type} {self.hour:02d}:00{way}"
 
-    @property
-    def key(self) -> dict[str, str | int]:
-        """The columns that identify the period in a result table."""
-        route = self.route
+    def key(self, route: Route) -> dict[str, str | int]:
+        """Return the columns that identify one route's part of the period in a result table."""
         return {
-            "line": route.line,
+            "line": route.line.name,
             "day_type": self.day_type,
             "hour": self.hour,
             "direction": route.direction,
         }
 
+    def supply(self, plans: Floats) -> Supply:
+        """Add up the trains over each section. The last axis of `plans` is the pattern."""
+        corridor = self.corridor
+        trains, slots = (
+            np.round(plans @ each, FREQUENCY_DECIMALS) for each in (corridor.incidence, self.slots)
+        )
+        places, seats = ((plans * each) @ corridor.incidence for each in (corridor.places, corridor.seats))
+        return Supply(trains, slots, places, seats)
 
-def section_trains(route: Route, pattern_trains: Floats) -> Floats:
-    """u_s = Σ f_k over the patterns that cover s."""
-    trains: Floats = np.round(pattern_trains @ route.cover, FREQUENCY_DECIMALS)
-    return trains
+    def supply_of(self, trains: Supply | Floats) -> Supply:
+        """Take a number of trains on each section to be of the mean kind of the patterns that run there."""
+        if isinstance(trains, Supply):
+            return trains
+        one_each = self._one_of_each
+        per_train = (each / one_each.trains for each in (one_each.slots, one_each.places, one_each.seats))
+        return Supply(trains, *(trains * each for each in per_train))
+
+    @cached_property
+    def _one_of_each(self) -> Supply:
+        return self.supply(np.ones(len(self.today)))

@@ -1,51 +1,71 @@
 """The four scenarios of one period."""
 
 from collections.abc import Collection
-
-import numpy as np
+from dataclasses import replace
 
 from data_contracts.errors import InputError
 from railbalance.arrays import Floats
-from railbalance.plan.costs import Prices, passengers_without_a_place, section_costs
+from railbalance.plan.costs import Prices
 from railbalance.plan.feasibility import no_plan_problem
+from railbalance.plan.objective import FEWEST_LEFT_BEHIND, Objective, cost_objective, variable_cost
 from railbalance.plan.period import Period
-from railbalance.plan.program import Objective, candidate_trains
-from railbalance.plan.solver import best_plan
+from railbalance.plan.program import SolverError
+from railbalance.plan.solver import Plan, solve_period
+
+PRICES_AGREE = 1e-6
 
 
-def plan_scenarios(period: Period, prices: Prices) -> dict[str, Floats]:
-    """Trains an hour by pattern, for each scenario."""
+def plan_scenarios(period: Period, prices: Prices) -> dict[str, Plan]:
+    """Return each scenario's plan. Today's timetable is not solved for, and has no bound."""
     return {
-        "optimal": least_cost_plan(period, prices),
-        "passenger_only": least_cost_plan(period, prices, left_out=["operating"]),
-        "operator_only": least_train_km_plan(period),
-        "current": period.today,
+        "optimal": least_cost(period, prices),
+        "passenger_only": least_cost(period, prices, left_out=["operating"]),
+        "operator_only": _plan_or_refuse(period, FEWEST_LEFT_BEHIND),
+        "current": Plan(period.today),
     }
 
 
-def cost_objective(period: Period, prices: Prices, left_out: Collection[str] = ()) -> Objective:
-    """All costs but those left out, and the scheduled one, which no plan changes.
-
-    It is in passenger-minutes: the solver's tolerances are absolute, and a currency may be of any size.
-    """
-    trains = candidate_trains(period)
-    costs = section_costs(period, prices, trains)
-    counted = (cost for term, cost in costs.items() if term not in (*left_out, "scheduled"))
-    minutes = sum(counted, np.zeros_like(trains)) / prices.value_of_time_per_min
-    return Objective(minutes, 0 if "waiting" in left_out else prices.waiting_weight)
+def least_cost(
+    period: Period, prices: Prices, left_out: Collection[str] = (), start: Floats | None = None
+) -> Plan:
+    """Return the cheapest plan with its cost and bound in currency, after pricing it again outside the solver."""
+    plan = _plan_or_refuse(period, cost_objective(prices, left_out), start)
+    plan = in_currency(plan, prices)
+    # With waiting left out, the solver's passengers choose their trains as if it were free.
+    if "waiting" not in left_out or not period.demand.journeys.direct_trains:
+        check_price(period.name, plan, variable_cost(period, prices, trains_of(plan), left_out))
+    return plan
 
 
 def least_cost_plan(period: Period, prices: Prices, left_out: Collection[str] = ()) -> Floats:
-    return _plan_or_refuse(period, cost_objective(period, prices, left_out))
+    """Return the trains an hour, by pattern, that cost least."""
+    return trains_of(least_cost(period, prices, left_out))
 
 
 def least_train_km_plan(period: Period) -> Floats:
-    """The fewest train-km among the plans that leave the fewest passengers behind, if any."""
-    return _plan_or_refuse(period, Objective(passengers_without_a_place(period, candidate_trains(period))))
+    """Return the fewest train-km among the plans that leave the fewest passengers behind, if any."""
+    return trains_of(_plan_or_refuse(period, FEWEST_LEFT_BEHIND))
 
 
-def _plan_or_refuse(period: Period, objective: Objective) -> Floats:
-    plan = best_plan(period, objective)
-    if plan is None:
+def in_currency(plan: Plan, prices: Prices) -> Plan:
+    per_min = prices.value_of_time_per_min
+    return replace(plan, cost=plan.cost * per_min, bound=plan.bound * per_min)
+
+
+def check_price(name: str, plan: Plan, cost: float) -> None:
+    """Raise SolverError unless the solver's cost is the one that was worked out without it."""
+    if abs(cost - plan.cost) > PRICES_AGREE * max(abs(cost), abs(plan.cost)) + 1e-9:
+        raise SolverError(f"The solver's plan for {name} costs {cost}, and not {plan.cost}.")
+
+
+def trains_of(plan: Plan) -> Floats:
+    if plan.trains is None:
+        raise ValueError("There is no plan.")
+    return plan.trains
+
+
+def _plan_or_refuse(period: Period, objective: Objective, start: Floats | None = None) -> Plan:
+    plan = solve_period(period, objective, start)
+    if plan.trains is None:
         raise InputError(no_plan_problem(period))
     return plan

@@ -10,8 +10,9 @@ from data_contracts.settings.sensitivity import SensitivitySettings
 from data_contracts.tables import Table
 from railbalance.plan.costs import Prices
 from railbalance.plan.period import Period
-from railbalance.plan.scenarios import least_cost_plan
-from railbalance.plan.tables import Row, cost_columns, pattern_rows, service_columns
+from railbalance.plan.scenarios import least_cost, trains_of
+from railbalance.plan.solver import Plan
+from railbalance.plan.tables import PricedPlan, Row
 
 PRICE_FACTORS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 
@@ -38,8 +39,10 @@ def periods_to_vary(periods: Sequence[Period], settings: SensitivitySettings) ->
         return list(periods) if settings.periods == "all" else []
     by_route: dict[tuple[str, str], list[Period]] = {}
     for period in periods:
-        by_route.setdefault((period.route.line, period.route.direction), []).append(period)
-    return [max(of_route, key=lambda period: period.trips.sum()) for of_route in by_route.values()]
+        for route in period.corridor.routes:
+            by_route.setdefault((route.line.name, route.direction), []).append(period)
+    busiest = (max(each, key=lambda period: period.demand.passengers.sum()) for each in by_route.values())
+    return list(dict.fromkeys(busiest))
 
 
 def variations(prices: Prices, settings: SensitivitySettings) -> Iterator[Variation]:
@@ -58,13 +61,17 @@ def sensitivity_tables(
 ) -> dict[Table, pd.DataFrame]:
     """A term left out of the choice is still priced."""
     rows: dict[Table, list[Row]] = {SENSITIVITY: [], SENSITIVITY_PLAN: []}
+    plans: dict[tuple[Prices, tuple[str, ...]], Plan] = {}
     for variation in variations(prices, settings):
-        plan = least_cost_plan(period, variation.prices, variation.left_out)
-        key = period.key | {"variation": variation.name}
-        costs = cost_columns(period, variation.prices, plan)
-        total = costs["total_cost"]
-        shares = {f"{term}_share": costs[f"{term}_cost"] / total if total else 0.0 for term in COST_TERMS}
-        varied = {"parameter": variation.parameter, "value": variation.value}
-        rows[SENSITIVITY].append(key | varied | costs | shares | service_columns(period, plan))
-        rows[SENSITIVITY_PLAN] += [key | row for row in pattern_rows(period, plan)]
+        if (case := (variation.prices, variation.left_out)) not in plans:
+            plans[case] = least_cost(period, *case)
+        priced = PricedPlan(period, variation.prices, trains_of(plans[case]))
+        varied = {"parameter": variation.parameter, "value": variation.value, "gap": plans[case].gap}
+        for key, costs, service, patterns in zip(
+            priced.keys, priced.costs, priced.service, priced.patterns, strict=True
+        ):
+            total, named = costs["total_cost"], key | {"variation": variation.name}
+            shares = {f"{term}_share": costs[f"{term}_cost"] / total if total else 0.0 for term in COST_TERMS}
+            rows[SENSITIVITY].append(named | varied | costs | shares | service)
+            rows[SENSITIVITY_PLAN] += [named | row for row in patterns]
     return {contract: pd.DataFrame(of_table) for contract, of_table in rows.items()}

@@ -1,83 +1,197 @@
-"""Solving a period's program with HiGHS, and trusting the answer only once it is priced again."""
+"""Finding a problem's best plan, with a bound that says how far it can be from the best."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from time import monotonic
 
 import numpy as np
-import pulp
 
 from railbalance.arrays import Floats
-from railbalance.plan.bounds import frequencies_within, guessed_plan
-from railbalance.plan.limits import within_limits
+from railbalance.plan.limits import Constraint, within_limits
+from railbalance.plan.objective import Objective, PeriodCosts
 from railbalance.plan.period import Period
-from railbalance.plan.program import Objective, PeriodProgram, ZoneCosts, zone_costs
+from railbalance.plan.problem import PlanningProblem, Rows
+from railbalance.plan.program import Answer, Program, SolverError, TooLargeError
+from railbalance.plan.search import MAX_SEARCHED_VARIABLES, LocalSearch, every_point
 
 TIME_LIMIT_S = 600
-EQUAL_COST = 1e-9  # As a share of the cost.
-PRICES_AGREE = 1e-5
-# The program is small and its relaxation tight, so these two steps take longer than they save.
-TUNING = {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}
+PROVEN_GAP = 1e-6  # What the solver's own tolerances leave open.
+NETWORK_GAP = 0.005
+NETWORK_NODES = 50
 
 
-class SolverError(RuntimeError):
-    """The solver gave no proven answer, or one that does not stand up."""
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A scenario's frequencies, and how good they are known to be."""
+
+    trains: Floats | None = None
+    """By pattern, for each period in turn. None if no plan meets the rules, or none was found in time."""
+    cost: float = 0.0
+    """In the costs that were minimised."""
+    bound: float = 0.0
+    """No plan costs less."""
+    timed_out: bool = False
+
+    @property
+    def gap(self) -> float:
+        """The most by which another plan can be cheaper, as a share of the costs that a plan can change."""
+        gap = (self.cost - self.bound) / self.cost if self.cost > 0 else 0.0
+        return min(gap, 1.0) if gap > PROVEN_GAP else 0.0
+
+    @property
+    def proven(self) -> bool:
+        return self.trains is not None and not self.timed_out and self.gap == 0
+
+    @property
+    def status(self) -> str:
+        if self.timed_out:
+            return "time_limit"
+        return "no_plan" if self.trains is None else "proven" if self.proven else "within_gap"
+
+
+class Solver:
+    """Solves one problem at any price of a train-km, and under any further limits.
+
+    It lists every plan where they are few. Otherwise a local search gives the program its starting point. One
+    line's plan is solved to a zero gap. Several lines' may stop within NETWORK_GAP of the bound.
+    """
+
+    def __init__(self, problem: PlanningProblem) -> None:
+        self.problem = problem
+        self.points = every_point(problem)
+        """Every plan, in the problem's variables. None if there are too many."""
+        self.is_network = any(len(each.period.corridor.lines) > 1 for each in problem.costs)
+        self._last: Floats | None = None
+
+    @cached_property
+    def costs(self) -> Floats:
+        """The cost of each of `points`, without its train-km."""
+        return np.empty(0) if self.points is None else self.problem.cost_of(self.points)
+
+    @cached_property
+    def search(self) -> LocalSearch | None:
+        return LocalSearch(self.problem) if len(self.problem.most) <= MAX_SEARCHED_VARIABLES else None
+
+    def solve(
+        self,
+        per_train_km: float,
+        time_limit_s: float,
+        limits: Sequence[Constraint] = (),
+        start: Floats | None = None,
+        most_km: float | None = None,
+        prove: bool = True,
+    ) -> Plan:
+        """Return the best plan. `start` is kept if it meets the rules and nothing better is found in time.
+
+        Without `prove`, a network's plan is only searched for, and its bound is 0.
+        """
+        problem, per_variable = self.problem, per_train_km * self.problem.km
+        more = problem.rows_of(limits)
+        budget = more if most_km is None else more + Rows(problem.km[None], np.zeros(1), np.array([most_km]))
+        if self.points is not None:
+            costs = np.where(budget.excess(self.points) > 0, np.inf, self.costs + self.points @ per_variable)
+            if not np.isfinite(costs).any():
+                return Plan()
+            best = problem.best_of(self.points, costs)
+            return Plan(problem.plan_of(self.points[best]), costs[best], costs[best])
+
+        found = self._starting_point(problem.rows + budget, per_variable, start)
+        answer = Answer(None, 0.0)
+        if found is None or prove or not self.is_network:
+            answer = self._by_program(per_variable, more, most_km, found, time_limit_s)
+        points = np.array([each for each in (answer.point, found) if each is not None])
+        if not len(points):
+            return Plan(timed_out=answer.timed_out)
+        if (problem.rows + budget).excess(points).any():
+            raise SolverError("The solver's plan breaks a limit.")
+        costs = problem.cost_of(points) + points @ per_variable
+        best = problem.best_of(points, costs)
+        self._last = points[best]
+        plan = Plan(problem.plan_of(points[best]), costs[best], answer.bound, answer.timed_out)
+        if plan.bound > plan.cost * (1 + PROVEN_GAP) + PROVEN_GAP or not np.isfinite(plan.cost):
+            raise SolverError(
+                f"The solver's plan costs {plan.cost}, which is below its bound of {plan.bound}."
+            )
+        return plan
+
+    def has_plan(self, time_limit_s: float, limits: Sequence[Constraint] = ()) -> bool:
+        """Return whether any plan is found in time that meets the rules and these further limits."""
+        more = self.problem.rows_of(limits)
+        if self.points is not None:
+            return bool(np.isfinite(self.costs[more.excess(self.points) == 0]).any())
+        if self._starting_point(self.problem.rows + more, self.problem.km, None) is not None:
+            return True
+        program = Program(self.problem)
+        program.require(more)
+        return program.solve(None, time_limit_s, mip_max_improving_sols=1).point is not None
+
+    def _starting_point(self, rows: Rows, per_variable: Floats, start: Floats | None) -> Floats | None:
+        problem = self.problem
+        given = [] if start is None else [problem.point_of(start)]
+        if self.search is not None:
+            known = [] if self._last is None else [self._last]
+            found = self.search.best_from(
+                [*given, *known, problem.today, 1.0 * problem.most], rows, per_variable
+            )
+            return None if found is None else found[0]
+        fitting = [each for each in given if not rows.excess(each[None])[0]]
+        return next((each for each in fitting if np.isfinite(problem.cost_of(each[None])[0])), None)
+
+    def _by_program(
+        self,
+        per_variable: Floats,
+        more: Rows,
+        most_km: float | None,
+        start: Floats | None,
+        time_limit_s: float,
+    ) -> Answer:
+        deadline = monotonic() + time_limit_s
+        try:
+            program = Program(self.problem) if len(more.most) or most_km is not None else self._program
+        except TooLargeError:
+            if start is None:
+                raise
+            return Answer(None, 0.0)
+        program.require(more)
+        if most_km is not None:
+            program.limit_total(self.problem.km, most_km)
+        if not self.is_network:
+            return program.solve(per_variable, deadline - monotonic(), start)
+        answer = program.solve(per_variable, deadline - monotonic(), start, mip_max_nodes=NETWORK_NODES)
+        if answer.point is not None:
+            start, cost = (
+                answer.point,
+                self.problem.cost_of(answer.point[None])[0] + answer.point @ per_variable,
+            )
+            if answer.bound >= cost * (1 - NETWORK_GAP):
+                return answer
+        if answer.timed_out or np.isinf(answer.bound):
+            return answer
+        again = program.solve(per_variable, deadline - monotonic(), start, mip_rel_gap=NETWORK_GAP * 0.9)
+        return Answer(
+            start if again.point is None else again.point, max(answer.bound, again.bound), again.timed_out
+        )
+
+    @cached_property
+    def _program(self) -> Program:
+        return Program(self.problem)
+
+
+def solve_period(period: Period, objective: Objective, start: Floats | None = None) -> Plan:
+    """Return a period's best plan with its bound, after holding it against the limits once more."""
+    problem = PlanningProblem([PeriodCosts(period, objective)])
+    plan = Solver(problem).solve(objective.per_train_km, TIME_LIMIT_S, start=start)
+    if plan.timed_out and (plan.trains is None or len(period.corridor.lines) == 1):
+        raise SolverError(f"The solver proved no plan best for {period.name} within {TIME_LIMIT_S} s.")
+    if plan.trains is not None and not within_limits(period, plan.trains):
+        raise SolverError(f"The solver's plan for {period.name} breaks a limit.")
+    return plan
 
 
 def best_plan(period: Period, objective: Objective) -> Floats | None:
-    """Trains an hour by pattern, or None if no plan meets the limits.
+    """Return the trains an hour by pattern, or None if no plan meets the limits.
 
     On equal cost it takes fewer train-km, and then longer patterns.
     """
-    costs = zone_costs(period, objective)
-    offered = np.isfinite(costs.by_frequency)
-    if not offered.any(axis=0).all():
-        return None
-    if within_limits(period, guess := guessed_plan(costs)):
-        offered = frequencies_within(costs, guess, _or_equal(objective.of(period, guess)))
-    problem = pulp.LpProblem("least_cost")
-    program = PeriodProgram(problem, period, costs, offered)
-    problem.setObjective(program.cost)
-    if not _solve(problem, period):
-        return None
-    plan = program.solution()
-    cost, claimed = objective.of(period, plan), program.constant + problem.objective.value()
-    if not within_limits(period, plan) or abs(cost - claimed) > PRICES_AGREE * max(cost, 1):
-        raise SolverError(
-            f"The solver's plan for {period.name} breaks a limit, or costs {cost} and not {claimed}."
-        )
-    return _settle_ties(period, objective, costs, plan, _or_equal(cost))
-
-
-def _or_equal(cost: float) -> float:
-    return cost + EQUAL_COST * max(cost, 1)
-
-
-def _settle_ties(
-    period: Period, objective: Objective, costs: ZoneCosts, plan: Floats, most_cost: float
-) -> Floats:
-    offered = frequencies_within(costs, plan, most_cost)
-    if offered.sum() == len(costs.zones) and np.linalg.matrix_rank(costs.zones.cover) == len(plan):
-        return plan  # Each zone has one frequency left, and only one mix of the patterns gives them.
-    problem = pulp.LpProblem("least_train_km")
-    program = PeriodProgram(problem, period, costs, offered)
-    problem += program.cost <= most_cost - program.constant
-    problem.setObjective(pulp.lpDot(_tie_weights(period).tolist(), program.pattern_trains))
-    if not _solve(problem, period):
-        return plan
-    tied = program.solution()
-    # The solver's own tolerance can let in a plan that is very slightly dearer.
-    return tied if within_limits(period, tied) and objective.of(period, tied) <= most_cost else plan
-
-
-def _tie_weights(period: Period) -> Floats:
-    """Each pattern's length in metres, less a reward for length that cannot add up to one metre."""
-    route = period.route
-    metres = route.cover @ np.maximum(np.round(route.section_km * 1000), 1)
-    share_of_route = route.cover @ route.section_km / route.section_km.sum()
-    return np.asarray(metres - share_of_route**2 / (period.limits.max_trains_per_hour + 1), float)
-
-
-def _solve(problem: pulp.LpProblem, period: Period) -> bool:
-    """True if solved to a zero gap, and False if there is no plan."""
-    problem.solve(pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, threads=1, timeLimit=TIME_LIMIT_S, **TUNING))
-    # `status` says Optimal after a time-out too; `sol_status` does not.
-    if problem.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionInfeasible):
-        raise SolverError(f"The solver proved no plan best for {period.name} within {TIME_LIMIT_S} s.")
-    return bool(problem.sol_status == pulp.LpSolutionOptimal)
+    return solve_period(period, objective).trains

@@ -1,6 +1,7 @@
-"""A period's plans and delay risk as rows of the result tables."""
+"""A period's plans and delay risk as rows of the result tables, by line and direction."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,103 +11,185 @@ from data_contracts.results.plans import PLAN_COSTS, SECTION_PLAN, SERVICE_PLAN
 from data_contracts.tables import Table
 from railbalance.arrays import Floats
 from railbalance.delay.risk import DELAY_COLUMNS
-from railbalance.plan.costs import Prices, passengers_without_a_place, plan_costs
-from railbalance.plan.limits import NEGLIGIBLE_PASSENGERS, is_at_load_limit, is_at_turnback_limit
-from railbalance.plan.period import Period, section_trains
+from railbalance.network.corridor import Route
+from railbalance.plan import limits
+from railbalance.plan.costs import Prices, passengers_without_a_place, route_costs, route_shares, use_of
+from railbalance.plan.limits import NEGLIGIBLE, NEGLIGIBLE_PASSENGERS
+from railbalance.plan.period import FREQUENCY_DECIMALS, Period
 
 Row = dict[str, Any]
 
 
-def plan_tables(period: Period, prices: Prices, plans: Mapping[str, Floats]) -> dict[Table, pd.DataFrame]:
-    """`plans` is the trains an hour by pattern, for each scenario."""
-    rows: dict[Table, list[Row]] = {SERVICE_PLAN: [], PLAN_COSTS: [], SECTION_PLAN: []}
-    for scenario, plan in plans.items():
-        key = period.key | {"scenario": scenario}
-        rows[SERVICE_PLAN] += [key | row for row in pattern_rows(period, plan)]
-        rows[PLAN_COSTS].append(key | cost_columns(period, prices, plan) | service_columns(period, plan))
-        rows[SECTION_PLAN] += [key | row for row in _rows_of(_section_columns(period, plan))]
-    return {contract: pd.DataFrame(of_table) for contract, of_table in rows.items()}
+class PricedPlan:
+    """One plan of one period. Each of its lists has an entry for each route of the corridor."""
 
+    def __init__(self, period: Period, prices: Prices, plan: Floats) -> None:
+        self.period, self.prices, self.plan = period, prices, plan
+        self.routes, self.use = period.corridor.routes, use_of(period, prices, plan)
+        self.keys = [period.key(route) for route in self.routes]
 
-def pattern_rows(period: Period, plan: Floats) -> list[Row]:
-    stations = period.route.stations
-    return [
-        {
-            "pattern": name,
-            "first_station": stations[first],
-            "last_station": stations[last],
-            "trains_per_hour": trains,
+    @cached_property
+    def costs(self) -> list[Row]:
+        by_term = route_costs(self.period, self.prices, self.plan, self.use)
+        rows = [
+            {f"{term}_cost": cost[at] for term, cost in by_term.items()} for at in range(len(self.routes))
+        ]
+        return [row | {"total_cost": sum(row.values())} for row in rows]
+
+    @cached_property
+    def patterns(self) -> list[list[Row]]:
+        """A pattern that the hour's closed sections rule out has a row too, with no train."""
+        corridor, peak = self.period.corridor, self.use.load.max(axis=1)
+        figures = {
+            id(pattern): {"trains_per_hour": trains, "peak_passengers": load, "peak_load_factor": factor}
+            for pattern, trains, load, factor in zip(
+                corridor.patterns, self.plan, peak, self._fullness, strict=True
+            )
         }
-        for (name, (first, last)), trains in zip(period.route.patterns.items(), plan, strict=True)
-    ]
+        idle = {"trains_per_hour": 0.0, "peak_passengers": 0.0, "peak_load_factor": 0.0}
+        return [
+            [
+                {"pattern": each.name, "first_station": each.stations[0], "last_station": each.stations[-1]}
+                | figures.get(id(each), idle)
+                for each in route.line.patterns
+                if each.direction == route.direction
+            ]
+            for route in self.routes
+        ]
+
+    @cached_property
+    def sections(self) -> list[Row]:
+        """Each entry holds whole columns."""
+        period, corridor = self.period, self.period.corridor
+        supply = period.supply(self.plan)
+        pooled = _traffic_columns(period, supply.slots)
+        left_behind = passengers_without_a_place(period, supply)
+        found = []
+        for route, own, share in zip(
+            self.routes, corridor.of_route, route_shares(period, self.plan), strict=True
+        ):
+            ours, load = period.supply(self.plan * own), own @ self.use.load
+            columns = pooled | {
+                "trains_per_hour": ours.trains,
+                "other_lines_trains_per_hour": np.round(supply.trains - ours.trains, FREQUENCY_DECIMALS),
+                "passengers": load,
+                "fixed_train_passengers": period.fixed_train_load * share,
+                "load_factor": np.divide(load, ours.places, out=np.zeros_like(load), where=ours.places > 0),
+                "passengers_left_behind": left_behind * share,
+            }
+            found.append(
+                route.section_columns | {name: each[route.sections] for name, each in columns.items()}
+            )
+        return found
+
+    @cached_property
+    def service(self) -> list[Row]:
+        """What the plan is like to run and to ride, and which limits it sits on."""
+        period, plan = self.period, self.plan
+        too_full = limits.at_load_limit(period, plan)
+        reached = np.zeros((3, len(plan)), dtype=bool)
+        for each in limits.period_constraints(period):
+            trains = each.weights @ plan
+            if np.isfinite(each.least):
+                reached[0] |= (each.weights > 0) & (trains <= each.least)
+            else:
+                # Today's trains may be fractions, and an express counts as more than one.
+                one_more = each.weights[each.weights > 0].min(initial=np.inf) if (plan % 1 == 0).all() else 0
+                is_full = trains >= np.floor(each.most) or trains + one_more > each.most + NEGLIGIBLE
+                reached[2 if each.rule == limits.TURNBACK else 1] |= (each.weights > 0) & is_full
+        at_min, at_max, at_turnback = reached
+        return [
+            {
+                "passengers": boardings,
+                "demand_estimated": period.demand.estimated,
+                "train_km": plan[route.patterns] @ period.pattern_km[route.patterns],
+                "least_trains_per_hour": sections["trains_per_hour"].min(),
+                "most_trains_per_hour": sections["trains_per_hour"].max(),
+                "mean_utilisation": sections["utilisation"].mean(),
+                "peak_utilisation": sections["utilisation"].max(),
+                "peak_load_factor": self._fullness[route.patterns].max(),
+                "at_min_frequency": at_min[route.patterns].any(),
+                "at_max_frequency": at_max[route.patterns].any(),
+                "at_load_limit": too_full[route.sections].any(),
+                "at_turnback_limit": at_turnback[route.patterns].any(),
+                "leaves_passengers_behind": sections["passengers_left_behind"].max() > NEGLIGIBLE_PASSENGERS,
+                "above_max_capacity": sections["above_max_capacity"].any(),
+            }
+            for route, sections, boardings in zip(self.routes, self.sections, self.use.boardings, strict=True)
+        ]
+
+    @cached_property
+    def _fullness(self) -> Floats:
+        """Each pattern's passengers / places, on its fullest section."""
+        places = self.plan * self.period.corridor.places
+        return np.divide(self.use.load.max(axis=1), places, out=np.zeros_like(places), where=places > 0)
 
 
-def cost_columns(period: Period, prices: Prices, plan: Floats) -> Row:
-    costs = {f"{term}_cost": cost for term, cost in plan_costs(period, prices, plan).items()}
-    return costs | {"total_cost": sum(costs.values())}
-
-
-def service_columns(period: Period, plan: Floats) -> Row:
-    """What the plan is like to run and to ride, and which limits it sits on."""
-    trains = section_trains(period.route, plan)
-    sections = _section_columns(period, plan)
-    left_behind = float(sections["passengers_left_behind"].max())
+def plan_tables(
+    period: Period, prices: Prices, plans: Mapping[str, Floats], more: Mapping[str, list[Row]] | None = None
+) -> dict[Table, pd.DataFrame]:
+    """Return the rows of each scenario's plan. `more` has further columns of `plan_costs`, for each route."""
+    patterns, costs, sections = [], [], []
+    for scenario, plan in plans.items():
+        priced = PricedPlan(period, prices, plan)
+        for at, key in enumerate(each | {"scenario": scenario} for each in priced.keys):
+            patterns += [key | row for row in priced.patterns[at]]
+            extra = more[scenario][at] if more and scenario in more else {}
+            costs.append(key | priced.costs[at] | priced.service[at] | extra)
+            sections.append(key | priced.sections[at])
     return {
-        "passengers": period.trips.sum(),
-        "demand_estimated": period.demand_estimated,
-        "train_km": trains @ period.route.section_km,
-        "least_trains_per_hour": trains.min(),
-        "most_trains_per_hour": trains.max(),
-        "mean_utilisation": sections["utilisation"].mean(),
-        "peak_utilisation": sections["utilisation"].max(),
-        "peak_load_factor": sections["load_factor"].max(),
-        "at_min_frequency": trains.min() <= period.limits.min_trains_per_hour,
-        "at_max_frequency": trains.max() >= period.limits.max_trains_per_hour,
-        "at_load_limit": is_at_load_limit(period, trains),
-        "at_turnback_limit": is_at_turnback_limit(period, plan),
-        "leaves_passengers_behind": left_behind > NEGLIGIBLE_PASSENGERS,
-        "above_max_capacity": sections["above_max_capacity"].any(),
+        SERVICE_PLAN: pd.DataFrame(patterns),
+        PLAN_COSTS: pd.DataFrame(costs),
+        SECTION_PLAN: stacked(sections),
     }
 
 
-def delay_risk_columns(period: Period) -> Row:
-    """The period's rows of `delay_risk`, for every frequency that the limits allow, as whole columns."""
-    allowed = np.arange(period.limits.min_trains_per_hour, period.limits.max_trains_per_hour + 1.0)
-    trains = np.outer(allowed, np.ones_like(period.load))
-    columns = _traffic_columns(period, trains) | {
-        "recovery_min": period.risk.at("recovery_min", trains),
-        "incident_delay_measured": period.risk.measured["incident_delay_min"],
-        "knock_on_delay_measured": period.risk.measured["knock_on_delay_min"],
+def delay_risk_columns(period: Period) -> Iterator[Row]:
+    """Yield each route's rows of `delay_risk`, as whole columns, for every frequency that its line allows.
+
+    The other lines that are planned with it run today's trains.
+    """
+    for route, own in zip(period.corridor.routes, period.corridor.of_route, strict=True):
+        line = period.limits[route.line.name]
+        allowed = np.arange(line.min_trains_per_hour, line.max_trains_per_hour + 1.0)[:, None]
+        others = period.supply(period.today * (1 - own))
+        slots = allowed + others.slots
+        columns = _traffic_columns(period, slots) | {
+            "trains_per_hour": allowed,
+            "other_lines_trains_per_hour": others.trains,
+            "recovery_min": period.risk.at("recovery_min", slots),
+            "incident_delay_measured": period.risk.measured["incident_delay_min"],
+            "knock_on_delay_measured": period.risk.measured["knock_on_delay_min"],
+        }
+        yield period.key(route) | _by_section_and_frequency(route, columns, slots.shape)
+
+
+def stacked(parts: list[Row]) -> pd.DataFrame:
+    """Join parts that each hold whole columns and single values. One frame for each would take far longer."""
+    if not parts:
+        return pd.DataFrame()
+    lengths = [len(part["from_station"]) for part in parts]
+    columns = {
+        name: np.concatenate([part[name] for part in parts])
+        if isinstance(first, np.ndarray)
+        else pd.Series([part[name] for part in parts]).repeat(lengths).reset_index(drop=True)
+        for name, first in parts[0].items()
     }
-    return period.key | {
-        name: np.broadcast_to(values, trains.shape).T.ravel() for name, values in columns.items()
+    return pd.DataFrame(columns)
+
+
+def _by_section_and_frequency(route: Route, columns: Row, shape: tuple[int, ...]) -> Row:
+    named = {name: np.repeat(values, shape[0]) for name, values in route.section_columns.items()}
+    return named | {
+        name: np.broadcast_to(values, shape)[:, route.sections].T.ravel() for name, values in columns.items()
     }
 
 
-def _traffic_columns(period: Period, trains: Floats) -> Row:
-    all_trains = trains + period.fixed_trains
+def _traffic_columns(period: Period, slots: Floats) -> Row:
+    all_trains = slots + period.fixed_trains
     return {
-        "section_order": np.arange(1, len(period.load) + 1),
-        "from_station": np.array(period.route.stations[:-1], dtype=object),
-        "to_station": np.array(period.route.stations[1:], dtype=object),
-        "trains_per_hour": trains,
         "fixed_trains_per_hour": period.fixed_trains,
         "capacity": period.capacity,
         "utilisation": all_trains / period.capacity,
         "above_max_capacity": all_trains > period.max_capacity,
-    } | {column: period.risk.at(column, trains) for column in DELAY_COLUMNS}
-
-
-def _section_columns(period: Period, plan: Floats) -> Row:
-    trains = section_trains(period.route, plan)
-    places = trains * period.places_per_train
-    return _traffic_columns(period, trains) | {
-        "passengers": period.load,
-        "fixed_train_passengers": period.fixed_train_load,
-        "load_factor": np.divide(period.load, places, out=np.zeros_like(places), where=places > 0),
-        "passengers_left_behind": passengers_without_a_place(period, trains),
-    }
-
-
-def _rows_of(columns: Row) -> list[Row]:
-    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    } | {column: period.risk.at(column, slots) for column in DELAY_COLUMNS}

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.calendar import DAY_TYPES, DayType, day_type_of, days_of
-from data_contracts.line_tables import FIXED_TRAINS, LineTables
+from data_contracts.line_tables import LineTables
 from railbalance.arrays import Bools, Floats
-from railbalance.route import HOURS, Route, fixed_trains_by_hour, routes_of, timetable_by_hour
+from railbalance.network.line import HOURS, Line
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Exposure:
 
 def exposure_of(line: LineTables, months: Sequence[str], holidays: Collection[date]) -> Exposure:
     """Trains × section time, over today's whole timetable and every day of the months."""
-    by_day_type = {day_type: hours.sum(axis=(0, 2)) for day_type, hours in train_hours_of_days(line).items()}
+    by_day_type = {day_type: hours.sum(axis=1) for day_type, hours in train_hours_of_days(line).items()}
     days = [day for month in sorted(months) for day in days_of(month)]
     by_hour = np.zeros((days[-1] - days[0]).days * 24 + HOURS)
     for day in days:
@@ -48,22 +48,14 @@ def exposure_of(line: LineTables, months: Sequence[str], holidays: Collection[da
 
 
 def section_train_hours(line: LineTables, months: Sequence[str], holidays: Collection[date]) -> Floats:
-    """The same exposure, by direction and section."""
+    """Return the same exposure by section."""
     days = Counter(day_type_of(day, holidays) for month in months for day in days_of(month))
     by_day_type = [days[day_type] * hours for day_type, hours in train_hours_of_days(line).items()]
-    return np.asarray(np.sum(by_day_type, axis=(0, 2)))
+    return np.asarray(np.sum(by_day_type, axis=(0, 1)))
 
 
 def train_hours_of_days(line: LineTables) -> dict[DayType, Floats]:
-    """For one day of each type: by direction, hour and section."""
-    routes = routes_of(line)
-    return {
-        day_type: np.array([_train_hours(line, route, day_type) for route in routes])
-        for day_type in DAY_TYPES
-    }
-
-
-def _train_hours(line: LineTables, route: Route, day_type: str) -> Floats:
-    trains = timetable_by_hour(line, route, day_type) @ route.cover
-    trains += fixed_trains_by_hour(line[FIXED_TRAINS], route, day_type)
-    return np.asarray(trains * route.section_min / 60)
+    """Return the train-hours of one day of each type, by hour and section."""
+    line = Line.of(line)
+    trains = line.today @ line.incidence + line.fixed_trains()
+    return dict(zip(DAY_TYPES, trains * line.section_min / 60, strict=True))

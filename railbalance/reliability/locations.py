@@ -1,28 +1,25 @@
 """Where incidents happen: each section's rate against the line's, trusted as far as the log allows."""
 
 from collections import Counter
-from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from railbalance.arrays import Floats
-from railbalance.route import Route
+from railbalance.network.line import Line
 
 
-def location_effects(incidents: pd.DataFrame, routes: Sequence[Route], train_hours: Floats) -> pd.DataFrame:
-    """One line's rows of `location_effects`. `train_hours` is by direction and section."""
-    observed, chance_variance = _observed(incidents, routes[0])
-    observed, chance_variance = (np.concatenate([each, each[::-1]]) for each in (observed, chance_variance))
-    exposure = train_hours.ravel()
+def location_effects(incidents: pd.DataFrame, line: Line, exposure: Floats) -> pd.DataFrame:
+    """Return one line's rows of `location_effects`. `exposure` is each section's train-hours."""
+    observed, chance_variance = _observed(incidents, line)
     expected = observed.sum() * exposure / exposure.sum()
     prior = _prior_incidents(observed, expected, chance_variance)
     factor = np.ones_like(observed) if prior is None else (observed + prior) / (expected + prior)
     sections = pd.DataFrame(
         [
-            (route.line, route.direction, order, route.stations[order - 1], route.stations[order])
-            for route in routes
-            for order in range(1, len(route.stations))
+            (line.name, section.direction, number % (len(line.sections) // 2) + 1, *section.ends)
+            for number, section in enumerate(line.sections)
         ],
         columns=["line", "direction", "section_order", "from_station", "to_station"],
     )
@@ -34,18 +31,18 @@ def location_effects(incidents: pd.DataFrame, routes: Sequence[Route], train_hou
     )
 
 
-def _observed(incidents: pd.DataFrame, route: Route) -> tuple[Floats, Floats]:
-    """Each section's incidents in one direction, and their Poisson variance: Σ share and Σ share².
+def _observed(incidents: pd.DataFrame, line: Line) -> tuple[Floats, Floats]:
+    """Return each section's incidents, and their Poisson variance: Σ share and Σ share².
 
     The log names no direction, so each takes half. A station's incidents go to the sections on either side.
     """
     known = incidents[incidents["place"] != "unknown"]
     places = Counter(zip(known["station"], known["to_station"].fillna(known["station"]), strict=True))
-    observed, variance = np.zeros((2, len(route.section_km)))
-    for ends, count in sorted(places.items()):
-        first, last = sorted(map(route.stations.index, ends))
-        sections = slice(first, last) if first < last else slice(max(first - 1, 0), first + 1)
-        share = 1 / (2 * len(observed[sections]))
+    observed, variance = np.zeros((2, len(line.sections)))
+    for (start, end), count in sorted(places.items()):
+        one_way = list(line.graph.out_edges(start) if start == end else pairwise(line.path(start, end)))
+        sections = [line.section_numbers[ends] for a, b in one_way for ends in ((a, b), (b, a))]
+        share = 1 / len(sections)
         observed[sections] += count * share
         variance[sections] += count * share**2
     return observed, variance

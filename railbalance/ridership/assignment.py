@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from data_contracts.ridership_counts import NOT_GIVEN
 from railbalance.arrays import Bools, Floats, Ints
-from railbalance.ridership.network import Network
-from railbalance.ridership.paths import Paths, quickest_paths
+from railbalance.network.network import Network
+from railbalance.ridership.paths import NO_GROUP, Boardings, JoinedLegs, Paths
 from railbalance.ridership.rides import Rides
 
 
@@ -19,6 +20,20 @@ class Trips:
     line: Ints
     """The line that they are known to ride, or a negative number."""
     passengers: Floats
+    way: int = NOT_GIVEN
+    """The direction in which they are known to ride that line."""
+
+
+@dataclass(frozen=True, eq=False)
+class Riders:
+    """The passengers who board one line in one hour, by leg."""
+
+    line: int
+    hour: int
+    leg: Ints
+    passengers: Floats
+    changing: Bools
+    """They come from another train."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,75 +44,85 @@ class Loading:
     """Whether each line (row) is on each trip's way, in service or not."""
     carried: Bools
     """Whether each trip rides a planned line in its service hours."""
-    legs: dict[tuple[int, int], Floats] = field(default_factory=dict)
-    """By line and hour, the passengers from each place on the line (row) to each other."""
-
-    def add(self, line: int, hour: int, size: int, cells: Ints, passengers: Floats) -> None:
-        legs = np.bincount(cells, passengers, size * size).reshape(size, size).astype(np.float64)
-        self.legs[line, hour] = self.legs.get((line, hour), 0.0) + legs
+    rides: list[Riders] = field(default_factory=list)
+    """Each leg is a ride, and shared track is split between the lines by today's trains."""
+    joined: list[Riders] = field(default_factory=list)
+    """The same passengers of lines that are planned together, under the line that they board first."""
 
 
 class Assignment:
     def __init__(self, network: Network, rides: Rides, transfer_penalty_min: float) -> None:
         self.network, self.rides, self.transfer_penalty_min = network, rides, transfer_penalty_min
+        self.legs = JoinedLegs(rides)
         self._paths: dict[bytes, Paths] = {}
+        self._lines = range(len(network.lines))
+        self._offered = np.full((len(network.lines), len(rides)), -1)
+        """Each ride's place in each line's offer, or -1."""
+        for line, numbers in enumerate(rides.numbers):
+            self._offered[line, numbers] = range(len(numbers))
+        self._group_of = np.full(len(rides), NO_GROUP)
+        for number, group in enumerate(network.groups):
+            if len(group) > 1:
+                self._group_of[(self._offered[list(group)] >= 0).any(axis=0)] = number
+        # A line with no plan keeps its share of a ride, so that ride stays a leg of its own.
+        self._can_join = ~(self._offered[~network.planned] >= 0).any(axis=0)
 
     @cached_property
     def all_paths(self) -> Paths:
-        """The paths when every line runs."""
-        return self._paths_on(np.ones((len(self.network.lines), 2), dtype=bool))
+        """The paths when every pattern runs."""
+        return self._paths_on({line: self.rides.ever_served(line) for line in self._lines})
 
     def load(self, trips: Trips, day_type: int, hour_weights: Mapping[int, float | Floats]) -> Loading:
         """Spread each trip over the hours in which it can be made. An hour has one weight, or one a trip."""
         network, count = self.network, len(trips.origin)
+        loading = Loading(np.zeros((len(network.lines), count), dtype=bool), np.zeros(count, dtype=bool))
         hours = list(hour_weights)
         weights = np.array([np.broadcast_to(weight, count) for weight in hour_weights.values()])
-        loading = Loading(np.zeros((len(network.lines), count), dtype=bool), np.zeros(count, dtype=bool))
-        for line in np.unique(trips.line[trips.line >= 0]).tolist():
-            self._load_own_line(loading, trips, line, day_type, hours, weights)
-        free = np.flatnonzero(~loading.on_line.any(axis=0))
-        pairs = trips.origin[free] * network.size + trips.destination[free]
-        for hour, paths, share in self._ways_to_go(pairs, day_type, hours, weights[:, free]):
-            going = share > 0
-            rows = free[going]
-            self._load_paths(
-                loading, rows, pairs[going], trips.passengers[rows] * share[going], paths, day_type, hour
-            )
+        pairs = trips.origin * network.size + trips.destination
+        for line, rows in self._by_known_line(trips):
+            if line is not None:
+                loading.on_line[line, rows] = True
+            going = self._ways_to_go(pairs[rows], line, trips.way, day_type, hours, weights[:, rows])
+            for hour, paths, share in going:
+                if len(some := rows[share > 0]):
+                    passengers = trips.passengers[some] * share[share > 0]
+                    self._load_paths(loading, some, pairs[some], passengers, paths, line, day_type, hour)
         return loading
 
-    def _load_own_line(
-        self, loading: Loading, trips: Trips, line: int, day_type: int, hours: list[int], weights: Floats
-    ) -> None:
-        position, size = self.network.position[line], len(self.network.stops[line])
-        board, alight = position[trips.origin], position[trips.destination]
-        rows = np.flatnonzero((trips.line == line) & (board >= 0) & (alight >= 0))
-        loading.on_line[line, rows] = True
-        if not self.network.planned[line]:
-            return
-        ways = (board[rows] > alight[rows]).astype(np.int64)
-        served = self.network.in_service[line, day_type][:, hours]
-        shares = _normalised(served[ways].T * weights[:, rows])
-        loading.carried[rows] = shares.any(axis=0)
-        for hour, share in zip(hours, shares, strict=True):
-            loading.add(line, hour, size, board[rows] * size + alight[rows], trips.passengers[rows] * share)
+    def _by_known_line(self, trips: Trips) -> Iterator[tuple[int | None, Ints]]:
+        """Yield the trips that name a line with both their stations, and then, under None, all the others."""
+        free = np.ones(len(trips.line), dtype=bool)
+        for line in np.unique(trips.line[trips.line >= 0]).tolist():
+            has = self.network.position[line] >= 0
+            rows = np.flatnonzero((trips.line == line) & has[trips.origin] & has[trips.destination])
+            free[rows] = False
+            yield line, rows
+        if free.any():
+            yield None, np.flatnonzero(free)
 
     def _ways_to_go(
-        self, pairs: Ints, day_type: int, hours: list[int], weights: Floats
+        self, pairs: Ints, line: int | None, way: int, day_type: int, hours: list[int], weights: Floats
     ) -> Iterator[tuple[int, Paths, Floats]]:
-        """Each hour's paths on the lines that then run, with the share of each pair that takes them.
+        """Yield each hour's paths on the lines that then run, with the share of each pair that takes them.
 
         A trip that has no such path in any of its hours was made all the same, by a first or a last train
         that the timetable rounds away. It takes its usual path, and loads the lines of it that do run.
         """
-        in_service = self.network.in_service[:, day_type][..., hours]
-        paths = [self._paths_on(running) for running in np.moveaxis(in_service, -1, 0)]
+        lines = self._lines if line is None else [line]
+        allowed = True if line is None or way == NOT_GIVEN else self.rides.offers[line].way == way
+        paths = [
+            self._paths_on({each: self.rides.served(each, day_type, hour) & allowed for each in lines})
+            for hour in hours
+        ]
         shares = _normalised(np.array([found.connected[pairs] for found in paths]) * weights)
         yield from zip(hours, paths, shares, strict=True)
         if (stranded := ~shares.any(axis=0)).any():
-            planned_hours = weights * in_service[self.network.planned].any(axis=(0, 1))[:, None]
+            usual = self._paths_on({each: self.rides.ever_served(each) & allowed for each in lines})
+            in_service = self.network.in_service[self.network.planned, day_type][..., hours]
+            planned_hours = weights * in_service.any(axis=(0, 1))[:, None]
             weights = np.where(planned_hours.any(axis=0), planned_hours, weights)
             for hour, share in zip(hours, _normalised(weights), strict=True):
-                yield hour, self.all_paths, stranded * share
+                yield hour, usual, stranded * share
 
     def _load_paths(
         self,
@@ -106,32 +131,112 @@ class Assignment:
         pairs: Ints,
         passengers: Floats,
         paths: Paths,
+        known_line: int | None,
         day_type: int,
         hour: int,
     ) -> None:
-        if not len(rows):
-            return
-        taken = paths.shares[pairs]
-        riders = np.asarray(taken.T @ passengers)
-        served = np.zeros(len(self.rides))
-        for line, (offer, share) in enumerate(
-            zip(self.rides.offers, self.rides.shares(day_type, hour), strict=True)
-        ):
-            offered = np.zeros(len(self.rides))
-            offered[offer.ride] = 1
-            loading.on_line[line, rows] |= np.asarray(taken @ offered) > 0
+        boardings, taken = paths.rides, paths.rides.shares[pairs]
+        riders, served = np.asarray(taken.T @ passengers), np.zeros(len(boardings.leg))
+        for line in self._lines if known_line is None else [known_line]:
+            offered = self._offered[line, boardings.leg] >= 0
+            loading.on_line[line, rows] |= np.asarray(taken @ offered.astype(float)) > 0
             if self.network.planned[line]:
-                size = len(self.network.stops[line])
-                loading.add(line, hour, size, offer.board * size + offer.alight, riders[offer.ride] * share)
-                served[offer.ride] += share
+                for its_hour, share in self._shares(
+                    line, known_line, boardings, boardings.leg, day_type, hour
+                ):
+                    loading.rides.append(_riders(line, its_hour, boardings, riders * share))
+                    served += share
         loading.carried[rows] |= np.asarray(taken @ served) > 0
+        if (self._group_of != NO_GROUP).any():
+            joined = paths.joined(self.legs, self._group_of, self._can_join)
+            riders = np.asarray(joined.shares[pairs].T @ passengers)
+            self._load_joined(loading, joined, riders, known_line, day_type, hour)
 
-    def _paths_on(self, in_service: Bools) -> Paths:
-        if (key := in_service.tobytes()) not in self._paths:
-            self._paths[key] = quickest_paths(
-                self.rides, self.rides.running(in_service), self.transfer_penalty_min
-            )
+    def _load_joined(
+        self,
+        loading: Loading,
+        boardings: Boardings,
+        riders: Floats,
+        known_line: int | None,
+        day_type: int,
+        hour: int,
+    ) -> None:
+        runs = [self.legs.rides_of[leg] for leg in boardings.leg.tolist()]
+        first, served = np.array([run[0] for run in runs], dtype=np.int64), np.zeros(len(runs))
+        for line in (line for group in self.network.groups if len(group) > 1 for line in group):
+            if known_line in (None, line):
+                for its_hour, share in self._shares(line, known_line, boardings, first, day_type, hour, runs):
+                    loading.joined.append(_riders(line, its_hour, boardings, riders * share))
+                    served += share
+        # At the edge of the day, a leg's rides may not all run in one hour. Each then goes on its own.
+        left = riders * (1 - served).clip(0)
+        parts = [
+            (ride, int(boardings.after_min[at]) + (order > 0), left[at])
+            for at in np.flatnonzero(left > 1e-9 * riders).tolist()
+            if len(runs[at]) > 1
+            for order, ride in enumerate(runs[at])
+        ]
+        if parts:
+            rides, after_min, passengers = map(np.array, zip(*parts, strict=True))
+            apart = Boardings(boardings.shares, rides, after_min)
+            self._load_joined(loading, apart, passengers, known_line, day_type, hour)
+
+    def _shares(
+        self,
+        line: int,
+        known_line: int | None,
+        boardings: Boardings,
+        rides: Ints,
+        day_type: int,
+        hour: int,
+        runs: list[tuple[int, ...]] | None = None,
+    ) -> Iterator[tuple[int, Floats]]:
+        """Yield each hour in which the boardings count, with the share of each that the line carries then.
+
+        At a timing point, an hour's boardings are split between two neighbouring hours. If the ride does
+        not run in one of the two, the other has them all.
+        """
+        places = self._offered[line, rides]
+        if not (offered := places >= 0).any():
+            return
+        later_h = np.zeros(len(rides))
+        if self.rides.at_timing_point:
+            later_h = (boardings.after_min + self.rides.offers[line].to_timing_point_min[places]) / 60
+        shifts = range(int(np.floor(later_h[offered].min())), int(np.ceil(later_h[offered].max())) + 1)
+        running = np.array([self._running(known_line, rides, runs, day_type, hour + each) for each in shifts])
+        parts = _normalised((1 - np.abs(later_h - np.array(shifts)[:, None])).clip(0) * running * offered)
+        for shift, part in zip(shifts, parts, strict=True):
+            if part.any():
+                share = (
+                    1 if known_line is not None else self.rides.shares(day_type, hour + shift)[line][places]
+                )
+                yield hour + shift, part * share
+
+    def _running(
+        self,
+        known_line: int | None,
+        rides: Ints,
+        runs: list[tuple[int, ...]] | None,
+        day_type: int,
+        hour: int,
+    ) -> Bools:
+        lines = self._lines if known_line is None else [known_line]
+        running = self.rides.by_ride({line: self.rides.served(line, day_type, hour) for line in lines}) > 0
+        if runs is None or running.all():
+            return np.asarray(running[rides])
+        stopped = set(np.flatnonzero(~running).tolist())
+        return np.array([stopped.isdisjoint(run) for run in runs], dtype=bool)
+
+    def _paths_on(self, served: dict[int, Floats | Bools]) -> Paths:
+        usable = self.rides.by_ride(served) > 0
+        if (key := usable.tobytes()) not in self._paths:
+            self._paths[key] = Paths(self.rides, usable, self.transfer_penalty_min)
         return self._paths[key]
+
+
+def _riders(line: int, hour: int, boardings: Boardings, passengers: Floats) -> Riders:
+    some = passengers > 0
+    return Riders(line, hour, boardings.leg[some], passengers[some], boardings.after_min[some] > 0)
 
 
 def _normalised(weights: Floats) -> Floats:

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from data_contracts.checked_inbox import NO_ROUTE, OTHER_LINE, OUTSIDE_SERVICE, USED
 from data_contracts.errors import Finding, InputError, Problem
 from data_contracts.ridership_counts import FIRST_UNKNOWN, NOT_GIVEN, RidershipCounts
-from railbalance.ridership.demand import Demand
-from railbalance.ridership.network import Network
+from railbalance.network.network import Network
+from railbalance.ridership.demand import Ridership
 from railbalance.ridership.screening import KEY
 
 NOTABLE_SHARE = 0.05
 SWAPPED_RATIO = 5
 
 
-def ridership_findings(counts: RidershipCounts, demand: Demand, network: Network) -> Iterator[Finding]:
+def ridership_findings(counts: RidershipCounts, demand: Ridership, network: Network) -> Iterator[Finding]:
     yield from _lines_without_riders(counts, demand, network)
     yield from _left_out(counts, demand)
     yield from _misfits(counts, demand, network)
@@ -26,7 +26,7 @@ def ridership_findings(counts: RidershipCounts, demand: Demand, network: Network
         yield Finding("pooled_counts", "ridership", message)
 
 
-def _lines_without_riders(counts: RidershipCounts, demand: Demand, network: Network) -> Iterator[Finding]:
+def _lines_without_riders(counts: RidershipCounts, demand: Ridership, network: Network) -> Iterator[Finding]:
     with_riders = set(demand.table["line"].unique())
     if not with_riders:
         rows = counts.frame["rows"].groupby(demand.reasons, observed=True).sum()
@@ -41,7 +41,7 @@ def _lines_without_riders(counts: RidershipCounts, demand: Demand, network: Netw
             )
 
 
-def _left_out(counts: RidershipCounts, demand: Demand) -> Iterator[Finding]:
+def _left_out(counts: RidershipCounts, demand: Ridership) -> Iterator[Finding]:
     frame = counts.frame
     passengers = frame["passengers"].groupby(demand.reasons, observed=False).sum()
     share = passengers[OUTSIDE_SERVICE] / (passengers[OUTSIDE_SERVICE] + passengers[USED])
@@ -67,7 +67,7 @@ def _left_out(counts: RidershipCounts, demand: Demand) -> Iterator[Finding]:
             yield Finding("unknown_line", "ridership", message)
 
 
-def _misfits(counts: RidershipCounts, demand: Demand, network: Network) -> Iterator[Finding]:
+def _misfits(counts: RidershipCounts, demand: Ridership, network: Network) -> Iterator[Finding]:
     for (line, way), (share, if_reversed) in sorted(demand.misfit_shares.items()):
         if line == NOT_GIVEN:
             name, what = "", f"{share:.0%} of the exits cannot be matched with entries elsewhere."
@@ -84,6 +84,6 @@ def _misfits(counts: RidershipCounts, demand: Demand, network: Network) -> Itera
             yield Finding("counts_do_not_fit", "ridership", f"{what} The loads are rough.", name)
 
 
-def _how_estimated(demand: Demand) -> str:
+def _how_estimated(demand: Ridership) -> str:
     fitted = ["trips are fitted to the counts at stations"] if demand.misfit_shares else []
     return ", and ".join([*fitted, *demand.methods])

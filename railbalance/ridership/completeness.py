@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.calendar import DAY_TYPES, day_type_of, days_of
-from data_contracts.checked_inbox import PreviousRelease
+from data_contracts.checked_inbox import Legs, PreviousRelease
 from data_contracts.errors import Finding
 from data_contracts.ridership_counts import NOT_GIVEN, RidershipCounts
 from data_contracts.settings.workspace import Settings
 from railbalance.arrays import Bools, Floats, Ints
-from railbalance.ridership.demand import Demand
+from railbalance.network.network import Network
+from railbalance.ridership.demand import Ridership
 from railbalance.ridership.gaps import MIDNIGHT, DailyCounts, Gaps, daily_counts
-from railbalance.ridership.network import Network
 
 # Shares of the usual level.
 THIN_DAY, LOST_HOUR, LOST_STATION = 0.2, 0.1, 0.05
@@ -364,9 +364,9 @@ def _never_a_destination(counts: RidershipCounts, network: Network) -> Iterator[
         yield Finding("missing_destination", "ridership", message)
 
 
-def with_empty_hours_estimated(demand: Demand, network: Network) -> tuple[Demand, list[Finding]]:
+def with_empty_hours_estimated(demand: Ridership, network: Network) -> tuple[Ridership, list[Finding]]:
     """Find the busy hours that no day has. One or two between others become the mean of those beside them."""
-    table, findings, estimates = demand.table, [], []
+    table, findings, estimates, legs = demand.table, [], [], [demand.legs.table]
     totals = table.groupby(["line", "day_type", "hour"], sort=False)["passengers"].sum()
     for (line, day_type), by_hour in totals.groupby(level=[0, 1], sort=False):
         running = network.in_service[network.names.index(str(line)), DAY_TYPES.index(day_type)].all(axis=0)
@@ -382,12 +382,8 @@ def with_empty_hours_estimated(demand: Demand, network: Network) -> tuple[Demand
             then = "Without them, nobody is taken to travel then, and the saving is not real."
             if can_estimate:
                 then = "Without them, the mean of the hours on either side is taken, as an estimate."
-                rows = table[
-                    (table["line"] == line) & (table["day_type"] == day_type) & table["hour"].isin(beside)
-                ]
-                keys = [name for name in table if name not in ("hour", "passengers", "estimated")]
-                mean = (rows.groupby(keys, sort=False)["passengers"].sum() / 2).reset_index()
-                estimates += [mean.assign(hour=np.int32(hour), estimated=True) for hour in run]
+                estimates += _mean_of_hours(table, line, day_type, beside, run)
+                legs += _mean_of_hours(demand.legs.table, line, day_type, beside, run)
             message = (
                 f"No {day_type} has passengers on line {line} at {_hours(run)}, though trains run and "
                 f"{passengers[beside[0]]:,.0f} travel at {_hours(beside[:1])}. Add the missing rows. {then}"
@@ -398,13 +394,25 @@ def with_empty_hours_estimated(demand: Demand, network: Network) -> tuple[Demand
         day_types = table["day_type"].map(DAY_TYPES.index)
         table = table.iloc[np.lexsort((table["hour"], day_types, pd.factorize(table["line"])[0]))]
         methods = (*demand.methods, "hours with no count are the mean of those beside them")
-        demand = replace(demand, table=table.reset_index(drop=True), methods=methods)
+        all_legs = Legs(pd.concat(legs, ignore_index=True), demand.legs.paths)
+        demand = replace(demand, table=table.reset_index(drop=True), legs=all_legs, methods=methods)
     return demand, findings
+
+
+def _mean_of_hours(
+    table: pd.DataFrame, line: object, day_type: object, beside: list[int], hours: Sequence[int]
+) -> list[pd.DataFrame]:
+    """Return, for each of `hours`, the mean of a line's rows in the hours beside them."""
+    rows = table[(table["line"] == line) & (table["day_type"] == day_type) & table["hour"].isin(beside)]
+    counts = [name for name in ("passengers", "changing") if name in table]
+    keys = [name for name in table if name not in ("hour", "estimated", *counts)]
+    mean = (rows.groupby(keys, sort=False)[counts].sum() / len(beside)).reset_index()
+    return [mean.assign(hour=np.int32(hour), estimated=True) for hour in hours]
 
 
 def line_findings(
     month: str,
-    demand: Demand,
+    demand: Ridership,
     gaps: Sequence[Gaps],
     network: Network,
     settings: Settings,

@@ -6,7 +6,7 @@ import pandas as pd
 from data_contracts.calendar import DAY_TYPES
 from data_contracts.checked_inbox import DAILY_COLUMNS
 from data_contracts.ridership_counts import RidershipCounts
-from railbalance.ridership.network import Network
+from railbalance.network.network import Network
 
 
 def daily_ridership(counts: RidershipCounts, network: Network) -> pd.DataFrame:

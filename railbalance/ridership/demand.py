@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from data_contracts import checked_inbox as inbox
-from data_contracts.checked_inbox import REASONS
+from data_contracts.checked_inbox import REASONS, Legs
 from data_contracts.ridership_counts import NOT_GIVEN, RidershipCounts
 from data_contracts.settings.workspace import Settings
 from railbalance.arrays import Floats, Ints
+from railbalance.network.network import Network
 from railbalance.ridership import screening
 from railbalance.ridership.assignment import Assignment, Loading, Trips
 from railbalance.ridership.exit_hours import MOVED_BACK, ExitHours
 from railbalance.ridership.line_sums import LineSums
-from railbalance.ridership.network import Network
 from railbalance.ridership.rides import Rides
 from railbalance.ridership.station_counts import Gates, from_boardings
 from railbalance.ridership.tide import Tide
@@ -28,8 +28,9 @@ OUTCOMES = np.array(
 
 
 @dataclass(frozen=True, eq=False)
-class Demand:
+class Ridership:
     table: pd.DataFrame
+    legs: Legs
     reasons: "pd.Series[str]"
     """For each count, `used` or why it is left out."""
     day_bits: dict[str, int]
@@ -42,7 +43,7 @@ class Demand:
 
 def demand_of(
     counts: RidershipCounts, network: Network, settings: Settings, locate: screening.Locate
-) -> Demand:
+) -> Ridership:
     line = screening.lines_of(counts)
     reasons = screening.first_reasons(counts, network, line)
     frame = counts.frame.assign(line=line)[reasons == screening.CANDIDATE]
@@ -57,8 +58,9 @@ def demand_of(
     for _, slot in frame.groupby([*SLOT, own_line]):
         reasons[slot.index] = loader.load(slot)
     sums = list(loader.sums.values())
-    return Demand(
+    return Ridership(
         pd.concat([line_sums.mean_day() for line_sums in sums], ignore_index=True),
+        loader.legs(),
         pd.Series(pd.Categorical.from_codes(reasons, pd.Index(REASONS)), counts.frame.index),
         {line_sums.line.name: line_sums.days.dated() for line_sums in sums},
         {key: loader.misfit[key] / total for key, total in loader.fitted.items() if total},
@@ -73,7 +75,8 @@ class _Loader:
         self, frame: pd.DataFrame, counts: RidershipCounts, network: Network, settings: Settings
     ) -> None:
         self.counts, self.network, self.settings = counts, network, settings
-        self.assignment = Assignment(network, Rides(network), settings.inputs.network.transfer_penalty_min)
+        rides = Rides(network, settings.hours_at == "timing_point")
+        self.assignment = Assignment(network, rides, settings.inputs.network.transfer_penalty_min)
         minutes = self.assignment.all_paths.minutes
         self.tide = Tide(frame, counts, network, minutes, settings)
         by_exit = (
@@ -83,8 +86,7 @@ class _Loader:
         self.exit_hours = ExitHours(frame, minutes, settings.service_day_start_hour) if by_exit else None
         self.gates = Gates(frame, counts, minutes, settings)
         self.sums = {
-            line: LineSums(network.lines[line], counts.grains)
-            for line in np.flatnonzero(network.planned).tolist()
+            line: LineSums(rides, line, counts.grains) for line in np.flatnonzero(network.planned).tolist()
         }
         self.fitted: dict[tuple[int, int], float] = defaultdict(float)
         self.misfit: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(2))
@@ -104,9 +106,29 @@ class _Loader:
         for line, line_sums in self.sums.items():
             days = int(np.bitwise_or.reduce(day_bits[loading.on_line[line]]))
             line_sums.days.add(grain, day_type, hour >= 24, days)
-        for (line, leg_hour), legs in loading.legs.items():
-            self.sums[line].add(day_type, leg_hour, hour >= 24, legs, estimated=not is_od or len(weights) > 1)
+        estimated = not is_od or len(weights) > 1
+        for joined, of_kind in ((False, loading.rides), (True, loading.joined)):
+            for riders in of_kind:
+                self.sums[riders.line].add(day_type, riders, joined, hour >= 24, estimated)
         return np.asarray(OUTCOMES[outcomes])
+
+    def legs(self) -> Legs:
+        """Return the mean day's legs. Those of one path over the track get one number."""
+        parts = [
+            self.sums[line].mean_legs(joined=len(group) > 1)
+            for group in self.network.groups
+            for line in group
+        ]
+        table, tracks = pd.concat(parts, ignore_index=True), self.assignment.rides.tracks
+        legs, which = np.unique(table["path"], return_inverse=True)
+        paths: dict[tuple[int, ...], int] = {}
+        numbers = [
+            paths.setdefault(
+                sum((tracks[ride] for ride in self.assignment.legs.rides_of[leg]), ()), len(paths)
+            )
+            for leg in legs.tolist()
+        ]
+        return Legs(table.assign(path=np.array(numbers, dtype=np.int64)[which]), list(paths))
 
     def _outcomes(self, loading: Loading) -> Ints:
         on_planned = loading.on_line[self.network.planned].any(axis=0)

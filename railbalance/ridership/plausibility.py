@@ -8,7 +8,7 @@ import pandas as pd
 from data_contracts.errors import Finding, Problem
 from data_contracts.ridership_counts import COUNT_KEY, NOT_GIVEN, RidershipCounts
 from railbalance.arrays import Bools
-from railbalance.ridership.network import Network
+from railbalance.network.network import Network
 
 RowsOfKeys = Callable[[pd.DataFrame], pd.DataFrame]
 """Given keys, returns each one's largest row (`file`, `sheet`, `source_row`) and the `median` of its rows."""

@@ -12,7 +12,7 @@ from data_contracts.errors import InputError, Problem, refuse
 from data_contracts.ridership_counts import FIRST_UNKNOWN, NOT_GIVEN, RidershipCounts
 from data_contracts.settings.inputs import RidershipInputs
 from railbalance.arrays import Bools, Ints
-from railbalance.ridership.network import Network
+from railbalance.network.network import Network
 from railbalance.ridership.profile import ranges_of
 from railbalance.ridership.station_counts import way_named
 

@@ -1,18 +1,19 @@
 """Trips estimated from counts at stations: boardings by direction, or entries and exits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import shortest_path
 
 from data_contracts.errors import InputError, Problem
 from data_contracts.names import fold
 from data_contracts.ridership_counts import NOT_GIVEN, RidershipCounts
 from data_contracts.settings.workspace import Settings
 from railbalance.arrays import Bools, Floats, Ints
+from railbalance.network.network import Network
 from railbalance.ridership.assignment import Trips
 from railbalance.ridership.estimators import exits_from_entries, fit_trips, gravity_seed, misfit
-from railbalance.ridership.network import Network
 from railbalance.ridership.profile import WHOLE_DAY, hour_weights, ranges_of
 
 ENTRIES_ALONE = (
@@ -47,8 +48,13 @@ def from_boardings(counts: pd.DataFrame, network: Network, line: int, way: int) 
     """The counts are of one line and direction, and each passenger leaves further on."""
     stops = np.array(network.stops[line][:: -1 if way else 1])
     boardings, alightings = _by_station(counts, network.size)
-    further_on = np.triu(np.ones((len(stops), len(stops)), dtype=bool), 1)
-    return _fitted(boardings[stops], alightings[stops], stops, further_on, line)
+    onward = np.zeros((network.size, network.size))
+    for track in np.array_split(network.tracks_of[line], 2)[way]:
+        onward[network.tracks[track][:2]] = 1
+    sections_away = shortest_path(onward, indices=stops)[:, stops]
+    further_on = np.isfinite(sections_away) & (sections_away > 0)
+    estimate = _fitted(boardings[stops], alightings[stops], stops, further_on, line)
+    return replace(estimate, trips=replace(estimate.trips, way=way))
 
 
 class Gates:

@@ -10,9 +10,9 @@ from data_contracts.errors import InputError, Problem, suggest
 from data_contracts.ridership_counts import NOT_GIVEN, RidershipCounts
 from data_contracts.settings.workspace import Settings
 from railbalance.arrays import Floats
+from railbalance.network.network import Network
 from railbalance.ridership import estimators
 from railbalance.ridership.assignment import Trips
-from railbalance.ridership.network import Network
 from railbalance.ridership.profile import (
     WHOLE_DAY,
     day_profile,

@@ -6,7 +6,7 @@ import pandas as pd
 
 from data_contracts.checked_inbox import OTHER_LINE, UNKNOWN_STATION
 from data_contracts.ridership_counts import FIRST_UNKNOWN, NOT_GIVEN, RidershipCounts
-from railbalance.ridership.network import Network
+from railbalance.network.network import Network
 
 VALUES = ["rows", "passengers", "leaving"]
 

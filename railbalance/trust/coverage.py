@@ -1,9 +1,10 @@
 """What a saving's interval covers and leaves out, in words that go beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from data_contracts.calendar import days_of
+from railbalance.group_model import GroupModel
 from railbalance.line_model import LineModel
 from railbalance.trust.draws import RidershipDraws
 from railbalance.trust.year import PlannedPeriod, measured_sections
@@ -15,52 +16,84 @@ ABOVE_CAPACITY = "Today or in the plan, trains exceed maximum capacity, where de
 
 @dataclass(frozen=True)
 class Coverage:
-    incidents: bool
-    all_ridership: bool
-    anything: bool
-    note: str
+    incident_days: int
+    """The days of the log that are resampled, or 0."""
+    incident_gaps: tuple[str, ...]
+    ridership_days: dict[str, int]
+    """By day type, the dated days that are resampled, or 0."""
+    above_capacity: bool
+
+    @property
+    def incidents(self) -> bool:
+        return self.incident_days > 0
+
+    @property
+    def all_ridership(self) -> bool:
+        return all(self.ridership_days.values())
+
+    @property
+    def anything(self) -> bool:
+        return self.incidents or any(self.ridership_days.values())
+
+    @property
+    def note(self) -> str:
+        covered, gaps = (
+            [f"{self.incident_days:,} days of the incident log"] * self.incidents,
+            [*self.incident_gaps],
+        )
+        if days := sum(self.ridership_days.values()):
+            covered.append(f"{days} days of ridership")
+        if undated := [day_type for day_type, days in self.ridership_days.items() if not days]:
+            gaps.append(f"{' and '.join(undated)} ridership has no dates, or only one")
+        if not covered:
+            note = f"There is no interval, because nothing can be resampled: {'; '.join(gaps)}."
+        else:
+            wider = f" The true interval is wider: {'; '.join(gaps)}." if gaps else ""
+            note = f"The 90% interval resamples {' and '.join(covered)}.{wider} {NEVER_COVERED}"
+        return f"{note} {ABOVE_CAPACITY}" if self.above_capacity else note
 
 
-def has_incidents_to_draw(model: LineModel, year: list[PlannedPeriod]) -> bool:
-    return _why_no_incidents(model, year) is None
+def has_incidents_to_draw(model: GroupModel, year: list[PlannedPeriod]) -> bool:
+    return not measured_sections(year).all() and any(_why_no_incidents(line) is None for line in model.lines)
 
 
 def coverage_of(
-    model: LineModel, year: list[PlannedPeriod], ridership: Mapping[str, RidershipDraws | None]
+    model: GroupModel, year: list[PlannedPeriod], day_type: str, ridership: RidershipDraws | None
 ) -> Coverage:
-    """`ridership` is by day type, and None where it cannot be resampled."""
-    covered, gaps = [], []
-    if reason := _why_no_incidents(model, year):
-        gaps.append(reason)
-    else:
-        days, count = (
-            sum(len(days_of(month)) for month in model.inputs.window_months),
-            len(model.inputs.incidents),
-        )
-        covered.append(f"{days:,} days of the incident log")
-        if count < FEW_INCIDENTS:
+    """Say what the draws of one day type's periods cover. `ridership` is None where it cannot be resampled."""
+    days, gaps = 0, [reason for line in model.lines if (reason := _why_no_incidents(line))]
+    if measured_sections(year).all():
+        gaps = ["incident delay is a measured table"]
+    elif has_incidents_to_draw(model, year):
+        days = sum(len(days_of(month)) for month in model.lines[0].inputs.window_months)
+        gaps = [f"on some lines {reason}" for reason in gaps]
+        if (count := sum(len(line.inputs.incidents) for line in model.lines)) < FEW_INCIDENTS:
             gaps.append(f"the log has only {count} {'incident' if count == 1 else 'incidents'}")
         if measured_sections(year).any():
             gaps.append("measured incident delays are held fixed")
-    if days := sum(drawn.days for drawn in ridership.values() if drawn):
-        covered.append(f"{days} days of ridership")
-    if undated := [day_type for day_type, drawn in ridership.items() if drawn is None]:
-        gaps.append(f"{' and '.join(undated)} ridership has no dates, or only one")
-    if not covered:
-        note = f"There is no interval, because nothing can be resampled: {'; '.join(gaps)}."
-    else:
-        wider = f" The true interval is wider: {'; '.join(gaps)}." if gaps else ""
-        note = f"The 90% interval resamples {' and '.join(covered)}.{wider} {NEVER_COVERED}"
-    if any((each.trains + each.period.fixed_trains > each.period.max_capacity).any() for each in year):
-        note += f" {ABOVE_CAPACITY}"
-    return Coverage(reason is None, not undated, bool(covered), note)
+    above = any(
+        (each.supply.slots + each.period.fixed_trains > each.period.max_capacity).any() for each in year
+    )
+    return Coverage(days, tuple(dict.fromkeys(gaps)), {day_type: ridership.days if ridership else 0}, above)
 
 
-def _why_no_incidents(model: LineModel, year: list[PlannedPeriod]) -> str | None:
-    if measured_sections(year).all():
-        return "incident delay is a measured table"
-    if not model.reliability.classes:
-        return "the log has no incident" if model.inputs.window_months else "there is no incident log"
-    if model.reliability.classes[0].days is None:
+def joint_coverage(parts: Sequence[Coverage]) -> Coverage:
+    """Return what a sum of several lines' or days' savings covers."""
+    days = max(each.incident_days for each in parts)
+    gaps = (
+        f"on some lines {gap}" if days and not each.incidents else gap
+        for each in parts
+        for gap in each.incident_gaps
+    )
+    ridership: dict[str, int] = {}
+    for day_type, count in (item for each in parts for item in each.ridership_days.items()):
+        ridership[day_type] = min(count, ridership.get(day_type, count))
+    return Coverage(days, tuple(dict.fromkeys(gaps)), ridership, any(each.above_capacity for each in parts))
+
+
+def _why_no_incidents(line: LineModel) -> str | None:
+    if not line.reliability.classes:
+        return "the log has no incident" if line.inputs.window_months else "there is no incident log"
+    if line.reliability.classes[0].days is None:
         return "the incident rates are a class table"
     return None

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from railbalance.plan.costs import Prices, total_cost
+from railbalance.network.corridor import Route
+from railbalance.plan.costs import Prices, constant_costs, costs_of_plans
 from railbalance.plan.tables import Row
 from railbalance.trust.year import RECOMMENDED, TODAY, PlannedPeriod
 
@@ -11,32 +12,34 @@ NEAR_THE_BEST = 0.01
 
 
 def flat_optimum(year: list[PlannedPeriod], prices: Prices, curves: pd.DataFrame) -> pd.DataFrame:
-    """One line's rows of `flat_optimum`, from its rows of `balance_curve`."""
-    by_period: dict[tuple[object, ...], list[Row]] = {}
+    """Return the periods' rows of `flat_optimum`, from their rows of `balance_curve`."""
+    by_route: dict[tuple[object, ...], list[Row]] = {}
     for row in curves.sort_values("trains_per_hour").to_dict("records"):
         point = {str(name): value for name, value in row.items()}
-        by_period.setdefault((row["day_type"], row["hour"], row["direction"]), []).append(point)
-    return pd.DataFrame(
-        _row(each, prices, by_period[each.period.day_type, each.period.hour, each.period.route.direction])
-        for each in year
-    )
+        by_route.setdefault((row["line"], row["day_type"], row["hour"], row["direction"]), []).append(point)
+    rows = []
+    for each in year:
+        constant = constant_costs(each.period, prices)
+        totals = np.sum(list(costs_of_plans(each.period, prices, each.plans).values()), axis=0) - constant
+        for route in each.period.corridor.routes:
+            key = each.period.key(route)
+            rows.append(key | _row(each, route, by_route[tuple(key.values())], constant, totals.tolist()))
+    return pd.DataFrame(rows)
 
 
-def _row(planned: PlannedPeriod, prices: Prices, curve: list[Row]) -> Row:
-    period, best = planned.period, next(index for index, point in enumerate(curve) if point["is_optimal"])
-    costs = np.array([point["total_cost"] - point["scheduled_cost"] for point in curve])
+def _row(planned: PlannedPeriod, route: Route, curve: list[Row], constant: float, totals: list[float]) -> Row:
+    best = next(index for index, point in enumerate(curve) if point["is_optimal"])
+    costs = np.array([point["total_cost"] - constant for point in curve])
     near = (costs <= costs[best] * (1 + NEAR_THE_BEST)) & [point["within_limits"] for point in curve]
     low = high = best
     while low > 0 and near[low - 1]:
         low -= 1
     while high + 1 < len(curve) and near[high + 1]:
         high += 1
-    trains = planned.trains[:, period.route.stations.index(curve[best]["from_station"])]
-    current, recommended = (
-        total_cost(period, prices, plan, ["scheduled"]) / costs[best] - 1 if costs[best] else np.nan
-        for plan in (period.today, planned.plan)
-    )
-    return period.key | {
+    busiest = route.sections[planned.period.load[route.sections].argmax()]
+    trains = planned.plans[:, route.patterns] @ planned.period.corridor.incidence[route.patterns, busiest]
+    current, recommended = (total / costs[best] - 1 if costs[best] else np.nan for total in totals)
+    return {
         "from_station": curve[best]["from_station"],
         "to_station": curve[best]["to_station"],
         "optimal_trains_per_hour": curve[best]["trains_per_hour"],

@@ -1,6 +1,5 @@
 """The incident delay that a plan saves, under each resample of the log, without tabulating it again."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +13,10 @@ from railbalance.delay.incident import (
     incident_mix,
     place_at_station,
 )
+from railbalance.group_model import GroupModel
 from railbalance.reliability.classes import IncidentClass
 from railbalance.trust.draws import DayDraws
-from railbalance.trust.strikes import strikes_in
+from railbalance.trust.impacts import impacts_in
 from railbalance.trust.year import PlannedPeriod
 
 CELLS_AT_A_TIME = 4_000_000
@@ -27,55 +27,71 @@ TODAY_LESS_RECOMMENDED = np.array([1.0, -1.0])
 
 @dataclass(frozen=True, eq=False)
 class _ClassDraws:
+    line: int
     rates_per_train_hour: Floats
     """The distinct rates of the draws."""
     rate_of_draw: Ints
     kinds: Ints
-    """The class's rows of `Strikes.delay_min`."""
+    """The class's rows of `IncidentImpacts.delay_min`."""
     shares: Floats
     """By draw and kind."""
 
 
-def incident_min_saved(
-    year: list[PlannedPeriod], classes: Sequence[IncidentClass], settings: DelaySettings, days: DayDraws
-) -> Floats:
-    """Passenger-minutes in the hour: by draw, period, and passengers of the planned or the fixed trains.
+def incident_min_saved(year: list[PlannedPeriod], model: GroupModel, days: DayDraws) -> Floats:
+    """Return passenger-minutes in the hour: by draw, period, line, and the planned or the fixed trains.
 
     Incidents keep their class and their kind of place in every draw.
     """
-    mix = incident_mix(classes, settings)
+    settings, by_line = model.settings.delay, [line.reliability.classes for line in model.lines]
+    mix = incident_mix(by_line, settings)
     durations_min = mix.durations_min
     if settings.incident_durations == "class_mean":
-        logged = np.concatenate([capped_durations_min(each, settings) for each in classes])
+        logged = np.concatenate(
+            [capped_durations_min(each, settings) for classes in by_line for each in classes]
+        )
         durations_min = np.unique(np.geomspace(logged.min(), logged.max(), GRID_POINTS))
     drawn = [
-        _class_draws(each, days.of(each.days), settings, mix, durations_min)
+        _class_draws(line, each, days.of(each.days), settings, mix, durations_min)
+        for line, classes in enumerate(by_line)
         for each in classes
         if each.days is not None
     ]
-    cells = len(mix.places) * len(durations_min) * year[0].trains.size
-    size = max(CELLS_AT_A_TIME // cells, 1)
-    parts = [_saved(year[first : first + size], drawn, durations_min) for first in range(0, len(year), size)]
-    return np.concatenate(parts, axis=1)
-
-
-def _saved(year: list[PlannedPeriod], drawn: list[_ClassDraws], durations_min: Floats) -> Floats:
-    """Subscripts: p period, n section and plan, k kind, r distinct rate, g group of passengers, d draw."""
-    strikes = [strikes_in(each, durations_min) for each in year]
-    train_hours = np.array([each.train_hours.ravel() for each in strikes])
-    delay_min = np.array([each.delay_min.reshape(len(each.delay_min), -1).T for each in strikes])
-    loads = np.array([[each.period.load, each.period.fixed_train_load] for each in year])
-    groups = 2 if loads[:, 1].any() else 1
-    passengers = (loads[:, :groups, :, None] * TODAY_LESS_RECOMMENDED).reshape(len(year), groups, 1, -1)
-    saved = np.zeros((len(drawn[0].shares), len(year), 2))
-    for each in drawn:
-        chance = -np.expm1(-each.rates_per_train_hour[:, None] * train_hours[:, None, None, :])
-        by_rate = (chance * passengers) @ delay_min[..., each.kinds][:, None]
-        saved[..., :groups] += np.einsum("pgdk,dk->dpg", by_rate[:, :, each.rate_of_draw], each.shares)
+    lines, sizes = [line.name for line in model.lines], np.array([len(each.period.load) for each in year])
+    saved = np.zeros((len(days.times_drawn), len(year), len(lines), 2))
+    for sections in np.unique(sizes).tolist():
+        alike = np.flatnonzero(sizes == sections)
+        cells = len(alike) * len(mix.places) * len(durations_min) * 2 * sections * len(lines)
+        for part in np.array_split(alike, min(cells // CELLS_AT_A_TIME + 1, len(alike))):
+            saved[:, part] = _saved([year[at] for at in part], lines, drawn, durations_min)
     return saved
 
 
+def _saved(
+    year: list[PlannedPeriod], lines: list[str], drawn: list[_ClassDraws], durations_min: Floats
+) -> Floats:
+    """Subscripts: p period, n section and plan, k kind, r distinct rate, g group of passengers, d draw."""
+    impacts = [impacts_in(each, durations_min) for each in year]
+    train_hours = np.array([each.train_hours.reshape(len(lines), -1) for each in impacts])
+    delay_min = np.array([each.delay_min.reshape(len(each.delay_min), -1).T for each in impacts])
+    loads = np.array([[each.period.load, each.period.fixed_train_load] for each in year])
+    shares = np.array([each.line_shares(lines).transpose(0, 2, 1) for each in year]) * TODAY_LESS_RECOMMENDED
+    passengers = (loads[:, None, :, :, None] * shares[:, :, None]).reshape(len(year), 2 * len(lines), 1, -1)
+    groups = np.flatnonzero(passengers.any(axis=(0, 2, 3)))
+    saved = np.zeros((len(drawn[0].shares), len(year), 2 * len(lines)))
+    for each in drawn:
+        exposed = np.flatnonzero(train_hours[:, each.line].any(axis=0))
+        chance = -np.expm1(
+            -each.rates_per_train_hour[:, None] * train_hours[:, each.line][:, None, None, exposed]
+        )
+        by_rate = (chance * passengers[:, groups][..., exposed]) @ delay_min[..., each.kinds][
+            :, None, exposed
+        ]
+        saved[..., groups] += np.einsum("pgdk,dk->dpg", by_rate[:, :, each.rate_of_draw], each.shares)
+    return saved.reshape(len(saved), len(year), len(lines), 2)
+
+
 def _class_draws(
+    line: int,
     incidents: IncidentClass,
     times_drawn: Ints,
     settings: DelaySettings,
@@ -99,7 +115,7 @@ def _class_draws(
     kinds = np.flatnonzero(by_kind.any(axis=0))
     distinct, which = np.unique(counts, return_inverse=True)
     return _ClassDraws(
-        incidents.rate_per_train_hour * distinct / len(minutes), which, kinds, by_kind[:, kinds]
+        line, incidents.rate_per_train_hour * distinct / len(minutes), which, kinds, by_kind[:, kinds]
     )
 
 

@@ -1,15 +1,17 @@
-"""A line's year: each period with its days, today's trains and the recommended ones."""
+"""A group's year: each period with its days, today's trains and the recommended ones."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from data_contracts.calendar import days_in_year
 from railbalance.arrays import Bools, Floats
-from railbalance.line_model import LineModel
+from railbalance.group_model import GroupModel
 from railbalance.operable.recommended import Recommended
-from railbalance.plan.period import Period, section_trains
+from railbalance.plan.costs import route_shares
+from railbalance.plan.period import Period, Supply
 
 TODAY, RECOMMENDED = range(2)
 
@@ -23,20 +25,38 @@ class PlannedPeriod:
     days: int
     """How often it comes round in the year."""
 
-    @property
-    def trains(self) -> Floats:
-        """Under TODAY's timetable and the RECOMMENDED plan (row), by section (column)."""
-        return section_trains(self.period.route, np.array([self.period.today, self.plan]))
+    @cached_property
+    def plans(self) -> Floats:
+        """TODAY's timetable and the RECOMMENDED plan."""
+        return np.array([self.period.today, self.plan])
+
+    @cached_property
+    def supply(self) -> Supply:
+        """By plan (row) and section (column)."""
+        return self.period.supply(self.plans)
+
+    def routes_of(self, lines: list[str]) -> Floats:
+        """Return 1 for each line's (row) routes (column)."""
+        return np.array(
+            [[route.line.name == line for route in self.period.corridor.routes] for line in lines], float
+        )
+
+    def line_shares(self, lines: list[str]) -> Floats:
+        """Return each line's share of the trains, by line, plan and section."""
+        return np.stack(
+            [self.routes_of(lines) @ route_shares(self.period, plan) for plan in self.plans], axis=1
+        )
 
 
-def planned_year(model: LineModel, recommended: Mapping[tuple[str, str], Recommended]) -> list[PlannedPeriod]:
-    days = days_in_year(model.inputs.month, model.inputs.settings.holidays)
-    year = []
-    for period in model.periods:
-        day = recommended[model.name, period.day_type]
-        plan = day.plans[period.hour, period.route.direction]
-        year.append(PlannedPeriod(period, day.scenario, plan, days[period.day_type]))
-    return year
+def planned_year(model: GroupModel, recommended: Mapping[str, Recommended]) -> list[PlannedPeriod]:
+    """Pair each period with its plan. `recommended` is by day type."""
+    days = days_in_year(model.month, model.settings.holidays)
+    return [
+        PlannedPeriod(period, chosen.scenario, plan, days[day.day_type])
+        for day in model.days
+        for chosen in [recommended[day.day_type]]
+        for period, plan in zip(day.periods, day.split(chosen.trains), strict=True)
+    ]
 
 
 def days_counted(year: list[PlannedPeriod]) -> int:
@@ -44,5 +64,7 @@ def days_counted(year: list[PlannedPeriod]) -> int:
 
 
 def measured_sections(year: list[PlannedPeriod]) -> Bools:
-    """Whether incident delay is measured and not modelled, by period and section."""
-    return np.array([each.period.risk.measured["incident_delay_min"] for each in year], bool)
+    """Return whether incident delay is measured and not modelled, for each section of each period."""
+    return np.concatenate(
+        [np.zeros(0, bool), *(each.period.risk.measured["incident_delay_min"] for each in year)]
+    )

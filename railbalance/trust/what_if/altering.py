@@ -67,13 +67,11 @@ def altered(case: Case, change: NamedChange) -> Case:
 
 def with_demand(case: Case, factor: float) -> Case:
     """Every trip grows alike, on the fixed trains too."""
-    planned, fixed = (
-        frame.assign(passengers=frame["passengers"] * factor)
-        for frame in (case.inputs.demand, case.inputs.line[FIXED_TRAIN_PASSENGERS])
+    fixed = case.inputs.line[FIXED_TRAIN_PASSENGERS]
+    inputs = _with_table(
+        case.inputs, FIXED_TRAIN_PASSENGERS, fixed.assign(passengers=fixed["passengers"] * factor)
     )
-    return replace(
-        case, inputs=replace(_with_table(case.inputs, FIXED_TRAIN_PASSENGERS, fixed), demand=planned)
-    )
+    return replace(case, inputs=replace(inputs, legs=inputs.legs.scaled(factor)))
 
 
 def described(case: Case, change: NamedChange, cause_names: Mapping[str, str]) -> Iterator[str]:

@@ -1,31 +1,30 @@
-"""A line's recommended plan, with the figures that a what-if compares."""
+"""The recommended plan of the lines that are planned as one, with the figures that a what-if compares."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from data_contracts.errors import Finding
-from railbalance.arrays import Floats
-from railbalance.line_model import LineModel, model_findings
-from railbalance.operable.checks import broken_rules
-from railbalance.operable.day import Day, days_of
+from railbalance.arrays import Bools
+from railbalance.group_model import GroupModel, model_findings
+from railbalance.operable.constraints import broken_rules
+from railbalance.operable.day import Day
 from railbalance.operable.recommended import Recommended
 from railbalance.plan.costs import Prices, plan_costs, prices_of
-from railbalance.plan.period import Period
-from railbalance.plan.tables import service_columns
-from railbalance.trust.year import PlannedPeriod, planned_year
+from railbalance.plan.tables import PricedPlan
+from railbalance.trust.year import RECOMMENDED, PlannedPeriod, planned_year
 
-PeriodKey = tuple[str, int, str]
+RouteKey = tuple[str, int, str, str]
+"""A day type, an hour, a line and a direction."""
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    line: str
+    name: str
     prices: Prices
-    periods: dict[PeriodKey, PlannedPeriod]
-    """By day type, hour and direction."""
+    year: list[PlannedPeriod]
     days: tuple[Day, ...]
     yearly_costs: dict[str, float]
     """By term."""
@@ -36,10 +35,10 @@ class Outcome:
     least_capacity: float
     above_max_capacity: bool
     """In the plan or in today's timetable."""
-    proven: bool
-    """No solve stopped at its time limit."""
+    timed_out: bool
+    """A solve stopped at its time limit."""
     findings: tuple[Finding, ...]
-    why_it_stands_in: tuple[Finding, ...]
+    fallback_reasons: tuple[Finding, ...]
     """Why a day lacks the scenario that the settings recommend."""
 
     @property
@@ -49,36 +48,56 @@ class Outcome:
     @property
     def scenarios(self) -> dict[str, str]:
         """By day type."""
-        return {each.period.day_type: each.scenario for each in self.periods.values()}
+        return {each.period.day_type: each.scenario for each in self.year}
 
     @property
     def scenario(self) -> str:
         return " and ".join(dict.fromkeys(self.scenarios.values()))
 
+    @property
+    def trains(self) -> dict[RouteKey, dict[str, float]]:
+        """The plan's trains an hour, by pattern."""
+        found: dict[RouteKey, dict[str, float]] = defaultdict(dict)
+        for each in self.year:
+            for pattern, trains in zip(each.period.corridor.patterns, each.plan.tolist(), strict=True):
+                found[each.period.day_type, each.period.hour, pattern.line, pattern.direction][
+                    pattern.name
+                ] = trains
+        return dict(found)
 
-def outcome_of(model: LineModel, recommended: Mapping[tuple[str, str], Recommended]) -> Outcome:
-    """Sum up one line's recommended plans, which are given by line and day type."""
-    year, prices = planned_year(model, recommended), prices_of(model.inputs.settings)
-    today = [replace(each, plan=each.period.today) for each in year]
-    services, todays = (
-        [service_columns(each.period, each.plan) for each in plans] for plans in (year, today)
-    )
-    periods, days = {_key(each.period): each for each in year}, tuple(days_of(model))
+
+def outcome_of(models: Sequence[GroupModel], plans: Sequence[Mapping[str, Recommended]]) -> Outcome:
+    """Sum up the recommended plans of some groups of lines. Each group's are given by day type."""
+    year = [each for model, by_day in zip(models, plans, strict=True) for each in planned_year(model, by_day)]
+    days = [
+        (day, by_day[day.day_type]) for model, by_day in zip(models, plans, strict=True) for day in model.days
+    ]
+    lines, prices = [line for model in models for line in model.lines], prices_of(models[0].settings)
+    services = [row for each in year for row in PricedPlan(each.period, prices, each.plan).service]
+    fleets = [
+        max(
+            (day.trains_needed(plan.trains, line.name) for day, plan in days if line.name in day.lines),
+            default=0,
+        )
+        for line in lines
+    ]
     return Outcome(
-        line=model.name,
+        name=" + ".join(line.name for line in lines),
         prices=prices,
-        periods=periods,
-        days=days,
+        year=year,
+        days=tuple(day for day, _ in days),
         yearly_costs=_yearly_costs(year, prices),
-        todays_yearly_cost=sum(_yearly_costs(today, prices).values()),
-        yearly_train_km=sum(each.days * row["train_km"] for each, row in zip(year, services, strict=True)),
-        trains_needed=max((day.trains_needed(_plan_of(day, periods)) for day in days), default=0),
+        todays_yearly_cost=sum(
+            _yearly_costs((replace(each, plan=each.period.today) for each in year), prices).values()
+        ),
+        yearly_train_km=sum(each.days * float(each.plan @ each.period.pattern_km) for each in year),
+        trains_needed=sum(fleets),
         peak_load_factor=max((row["peak_load_factor"] for row in services), default=0.0),
-        least_capacity=min(section.capacity for section in model.capacity.sections),
-        above_max_capacity=any(row["above_max_capacity"] for row in (*services, *todays)),
-        proven=all(day.proven for day in recommended.values()),
-        findings=tuple(model_findings(model)),
-        why_it_stands_in=tuple(each for day in recommended.values() for each in day.why_it_stands_in),
+        least_capacity=min(line.capacities.min() for line in lines),
+        above_max_capacity=any(_above_max_capacity(each).any() for each in year),
+        timed_out=any(plan.timed_out for _, plan in days),
+        findings=tuple(each for model in models for each in model_findings(model)),
+        fallback_reasons=tuple(each for _, plan in days for each in plan.fallback_reasons),
     )
 
 
@@ -92,27 +111,30 @@ def old_plan_after(before: Outcome, after: Outcome) -> KeptPlan | None:
     """The old plan under the change. None if it no longer fits the periods, their limits or the rules."""
     if before.scenarios != after.scenarios or _patterns(before) != _patterns(after):
         return None
+    old_plans = iter(each.plan for each in before.year)
     for day in after.days:
         ruled = day.unruled() if after.scenarios[day.day_type] == "optimal" else day
-        if broken_rules(ruled, _plan_of(day, before.periods)):
+        if broken_rules(ruled, np.concatenate([next(old_plans) for _ in day.periods])):
             return None
-    kept = [replace(now, plan=before.periods[key].plan) for key, now in after.periods.items()]
-    return KeptPlan(
-        sum(_yearly_costs(kept, after.prices).values()),
-        any(service_columns(each.period, each.plan)["above_max_capacity"] for each in kept),
+    kept = [replace(now, plan=then.plan) for now, then in zip(after.year, before.year, strict=True)]
+    cost = sum(_yearly_costs(kept, after.prices).values())
+    return (
+        KeptPlan(cost, any(_above_max_capacity(each)[RECOMMENDED].any() for each in kept))
+        if np.isfinite(cost)
+        else None
     )
 
 
-def _key(period: Period) -> PeriodKey:
-    return period.day_type, period.hour, period.route.direction
+def _above_max_capacity(planned: PlannedPeriod) -> Bools:
+    return planned.supply.slots + planned.period.fixed_trains > planned.period.max_capacity
 
 
-def _plan_of(day: Day, periods: Mapping[PeriodKey, PlannedPeriod]) -> Floats:
-    return np.array([periods[_key(period)].plan for period in day.periods])
-
-
-def _patterns(outcome: Outcome) -> dict[PeriodKey, list[tuple[str, tuple[int, int]]]]:
-    return {key: list(each.period.route.patterns.items()) for key, each in outcome.periods.items()}
+def _patterns(outcome: Outcome) -> list[tuple[object, ...]]:
+    return [
+        (each.period.day_type, each.period.hour, pattern.line, pattern.name, pattern.stations, pattern.calls)
+        for each in outcome.year
+        for pattern in each.period.corridor.patterns
+    ]
 
 
 def _yearly_costs(year: Iterable[PlannedPeriod], prices: Prices) -> dict[str, float]:

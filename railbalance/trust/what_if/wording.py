@@ -5,11 +5,12 @@ from itertools import groupby
 
 from data_contracts.calendar import DAY_TYPES
 from railbalance.operable.doubts import IDLE_RULE
-from railbalance.trust.what_if.outcome import Outcome, PeriodKey, old_plan_after
+from railbalance.trust.what_if.outcome import Outcome, old_plan_after
 from railbalance.trust.year import days_counted
 
 COST_ROWS = {
     "Waiting": ("waiting", "left_behind"),
+    "Changing trains": ("change",),
     "Crowding": ("crowding",),
     "Incident delay": ("incident_delay",),
     "Knock-on delay": ("knock_on_delay",),
@@ -20,13 +21,13 @@ LABEL_WIDTH, FIGURE_WIDTH = 38, 17
 
 
 def comparison_lines(before: Outcome, after: Outcome, currency: str) -> Iterator[str]:
-    if not (before.periods or after.periods):
-        yield f"{after.line} has no ridership, and so no plan."
+    if not (before.year or after.year):
+        yield f"{after.name} has no ridership, and so no plan."
         return
-    yield f"{after.line}: {_headline(before, after, currency)}"
-    if not (before.proven and after.proven):
+    yield f"{after.name}: {_headline(before, after, currency)}"
+    if before.timed_out or after.timed_out:
         yield "  A solve stopped at operable.time_limit_s, so part of any change may be the solver's."
-    yield from (f"  {each.message}" for each in after.why_it_stands_in)
+    yield from dict.fromkeys(f"  {each.message}" for each in after.fallback_reasons)
     if "optimal" in after.scenarios.values():
         yield "  The optimal plan takes each hour and direction alone. No fleet or whole-day rule binds it."
     yield ""
@@ -47,7 +48,7 @@ def comparison_lines(before: Outcome, after: Outcome, currency: str) -> Iterator
 
 def _headline(before: Outcome, after: Outcome, currency: str) -> str:
     change = round(after.yearly_cost) - round(before.yearly_cost)
-    if after.why_it_stands_in and after.scenarios != before.scenarios:
+    if after.fallback_reasons and after.scenarios != before.scenarios:
         return (
             f"the change leaves a day with no plan of the recommended kind, so the {before.scenario} plan "
             f"gives way to {after.scenario}. Their rules differ: a fall in cost is no saving."
@@ -63,7 +64,7 @@ def _headline(before: Outcome, after: Outcome, currency: str) -> str:
 
 def _figure_lines(before: Outcome, after: Outcome, currency: str) -> Iterator[str]:
     both = (before, after)
-    days = " -> ".join(dict.fromkeys(str(days_counted(list(each.periods.values()))) for each in both))
+    days = " -> ".join(dict.fromkeys(str(days_counted(each.year)) for each in both))
     yield _row(f"A year's {days} planned days", "before", "after", "change")
     for label, terms in COST_ROWS.items():
         costs = [sum(each.yearly_costs.get(term, 0.0) for term in terms) for each in both]
@@ -88,24 +89,19 @@ def _row(label: str, *cells: str) -> str:
 
 
 def _plan_lines(before: Outcome, after: Outcome) -> Iterator[str]:
-    keys = sorted(before.periods | after.periods, key=lambda key: (DAY_TYPES.index(key[0]), key[1]))
-    changes = {
-        key: text for key in keys if (text := _pattern_changes(_trains(before, key), _trains(after, key)))
-    }
+    old, new = before.trains, after.trains
+    keys = sorted(old | new, key=lambda key: (DAY_TYPES.index(key[0]), *key[1:3]))
+    changes = {key: text for key in keys if (text := _pattern_changes(old.get(key, {}), new.get(key, {})))}
     if not changes:
         yield "  The plan stays the same in every period."
         return
     yield f"  Trains an hour change in {len(changes)} of {len(keys)} periods:"
-    for (day_type, hour), of_hour in groupby(changes, key=lambda key: key[:2]):
-        by_direction = {key[2]: changes[key] for key in of_hour}
+    for (day_type, hour, line), of_hour in groupby(changes, key=lambda key: key[:3]):
+        when = f"{day_type} {hour:02d}:00" + ("" if line == after.name else f" {line}")
+        by_direction = {key[3]: changes[key] for key in of_hour}
         if len(by_direction) > 1 and len(set(by_direction.values())) == 1:
             by_direction = {"both ways": next(iter(by_direction.values()))}
-        yield from (f"    {day_type} {hour:02d}:00 {way}: {text}" for way, text in by_direction.items())
-
-
-def _trains(outcome: Outcome, key: PeriodKey) -> dict[str, float]:
-    planned = outcome.periods.get(key)
-    return dict(zip(planned.period.route.patterns, planned.plan, strict=True)) if planned else {}
+        yield from (f"    {when} {way}: {text}" for way, text in by_direction.items())
 
 
 def _pattern_changes(before: dict[str, float], after: dict[str, float]) -> str:

@@ -1,9 +1,9 @@
 import pytest
 
-from railbalance.operable import listing
+from railbalance.plan import search
 
 
 @pytest.fixture(params=["listing where it applies", "program only"])
 def either_method(request, monkeypatch):
     if request.param == "program only":
-        monkeypatch.setattr(listing, "MOST_MIXES", 0)
+        monkeypatch.setattr(search, "MAX_LISTED", 0)

@@ -1,16 +1,16 @@
 """Small made-up days, and their best plans by trying every plan."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
 
-from railbalance.delay.risk import DELAY_COLUMNS, DelayRisk
 from railbalance.operable.day import Day
 from railbalance.operable.rules import Rules
 from railbalance.plan.costs import Prices, total_cost
 from railbalance.plan.limits import within_limits
-from railbalance.plan.period import Limits, Period
-from railbalance.route import Route
+from railbalance.plan.period import Limits
+from tests.railbalance.chains import chain, chain_period
 
 STATIONS = "ABCD"
 SECTION_KM = np.array([2.0, 3.1, 1.7])
@@ -19,34 +19,37 @@ PRICES = Prices(0.3, 6, waiting_weight=2, delay_weight=3, crowding_weight=1.7)
 PLACES = 100
 
 
-def route(direction, patterns):
+@cache
+def red(patterns):
     """A pattern is named by its ends, such as "AC"."""
-    way = 1 if direction == "east" else -1
-    stations = STATIONS[::way]
-    spans = {name: tuple(sorted(map(stations.index, name))) for name in patterns}
-    return Route("red", direction, tuple(stations), SECTION_KM[::way], SECTION_MIN[::way], spans)
-
-
-def period(route, hour, trips, limits, today, delay_min=0.0):
-    frequencies, none = np.arange(1.0, 31), np.zeros(3)
-    minutes = dict.fromkeys((*DELAY_COLUMNS, "recovery_min"), np.zeros((3, 30)) + delay_min)
-    risk = DelayRisk(frequencies, minutes, dict.fromkeys(DELAY_COLUMNS, none.astype(bool)))
-    today = np.array(today, float)
-    return Period(
-        route, "weekday", hour, trips, none, none, none + 30, none + 33, PLACES, 35, limits, today, risk
+    return chain(
+        "red", STATIONS, SECTION_KM, SECTION_MIN, {name: list(name) for name in patterns}, PLACES, 35
     )
+
+
+def period(patterns, direction, hour, trips, limits, today, delay_min=0.0):
+    delays = [np.zeros((3, 30)) + delay_min] * 2
+    return chain_period(red(tuple(patterns)), direction, hour, trips, limits, today, 30.0, delays)
+
+
+def day_from(periods, rules):
+    return Day(tuple(periods), {"red": rules}, np.zeros((48, 6)))
+
+
+def direction_of(period):
+    return period.corridor.routes[0].direction
 
 
 def day_of(demand, patterns=("AD",), limits=None, today=None, **rules):
     """`demand` is like {(7, "east"): {"AD": 300}}. Today, the first pattern runs 4 trains unless given."""
     periods = []
     for (hour, direction), journeys in sorted(demand.items()):
-        way, trips = route(direction, patterns), np.zeros((4, 4))
+        way, trips = STATIONS[:: 1 if direction == "east" else -1], np.zeros((4, 4))
         for ends, passengers in journeys.items():
-            trips[tuple(sorted(map(way.stations.index, ends)))] = passengers
+            trips[tuple(sorted(map(way.index, ends)))] = passengers
         trains = today or [4] + [0] * (len(patterns) - 1)
-        periods.append(period(way, hour, trips, limits or Limits(1, 20), trains))
-    return Day(tuple(periods), Rules(**({"turnback_min": 4} | rules)))
+        periods.append(period(patterns, direction, hour, trips, limits or Limits(1, 20), trains))
+    return day_from(periods, Rules(**({"turnback_min": 4} | rules)))
 
 
 def both_ways(by_hour):
@@ -71,7 +74,8 @@ def random_day(seed, hours=2, most=3):
     today = [1 if len(patterns) == 3 else random.integers(1, most + 1) for _ in patterns]
     periods = [
         period(
-            route(direction, patterns),
+            patterns,
+            direction,
             hour,
             np.triu(random.exponential(random.choice([2, 15, 50]), (4, 4)), k=1),
             limits,
@@ -90,23 +94,25 @@ def random_day(seed, hours=2, most=3):
         allowed_trains_per_hour=sometimes((1, 3, 4, 6), 0.2, ()),
         min_pattern_trains_per_hour=sometimes(2, otherwise=1),
     )
-    return Day(tuple(periods), rules)
+    return day_from(periods, rules)
 
 
 def every_plan(day, prices=PRICES):
     """The passenger cost and train-km of each operable plan. It shares no rule's code with the planner."""
-    options = [_period_options(each, day.rules, prices) for each in day.periods]
+    options = [_period_options(each, day.rules["red"], prices) for each in day.periods]
     picks = np.indices([len(costs) for _, costs in options]).reshape(len(options), -1)
     plans = np.stack([mixes[pick] for (mixes, _), pick in zip(options, picks, strict=True)], axis=1)
     costs = sum(costs[pick] for (_, costs), pick in zip(options, picks, strict=True))
-    spans = [sorted(map(STATIONS.index, name)) for name in day.periods[0].route.patterns]
+    spans = [
+        sorted(map(STATIONS.index, name)) for name in (each.name for each in day.periods[0].corridor.patterns)
+    ]
     km = plans.sum(axis=1) @ [SECTION_KM[first:last].sum() for first, last in spans]
     kept = _is_regular(day, plans, spans) & _can_be_worked(day, plans, spans)
     return costs[kept], km[kept]
 
 
 def _period_options(period, rules, prices):
-    patterns, most = len(period.today), period.limits.max_trains_per_hour
+    patterns, most = len(period.today), period.limits["red"].max_trains_per_hour
     mixes = [
         mix
         for mix in map(np.array, product(np.arange(most + 1.0), repeat=patterns))
@@ -117,12 +123,12 @@ def _period_options(period, rules, prices):
 
 
 def _is_regular(day, plans, spans):
-    rules, kept = day.rules, np.ones(len(plans), bool)
+    rules, kept = day.rules["red"], np.ones(len(plans), bool)
     sections = plans @ [[first <= section < last for section in range(3)] for first, last in spans]
     if allowed := rules.allowed_trains_per_hour:
         kept &= np.isin(plans, [0, *allowed]).all(axis=(1, 2)) & np.isin(sections, allowed).all(axis=(1, 2))
     for (i, one), (j, other) in product(enumerate(day.periods), repeat=2):
-        if one.route.direction != other.route.direction:
+        if direction_of(one) != direction_of(other):
             continue
         if any({one.hour, other.hour} <= set(hours) for hours in rules.bands.values()):
             kept &= (plans[:, i] == plans[:, j]).all(axis=1)
@@ -132,13 +138,13 @@ def _is_regular(day, plans, spans):
 
 
 def _can_be_worked(day, plans, spans):
-    rules, kept, standing = day.rules, np.ones(len(plans), bool), np.zeros((len(plans), 4))
+    rules, kept, standing = day.rules["red"], np.ones(len(plans), bool), np.zeros((len(plans), 4))
     turnbacks = [rules.turnbacks.get(name, np.inf) for name in STATIONS]
     for hour in sorted({each.hour for each in day.periods}):
         arrivals, departures, busy_min = np.zeros_like(standing), np.zeros_like(standing), 0
         for (at, each), (pattern, (first, last)) in product(enumerate(day.periods), enumerate(spans)):
             trains = plans[:, at, pattern] * (each.hour == hour)
-            start, end = (first, last) if each.route.direction == "east" else (last, first)
+            start, end = (first, last) if direction_of(each) == "east" else (last, first)
             departures[:, start] += trains
             arrivals[:, end] += trains
             busy_min += trains * (SECTION_MIN[first:last].sum() + rules.turnback_min)

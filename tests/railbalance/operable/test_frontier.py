@@ -14,7 +14,7 @@ PEAK = both_ways({7: {"AD": 80}, 8: {"AD": 20}})
 
 
 def frontier(day, sizes):
-    return pd.DataFrame(fleet_frontier(Planner(day, PRICES, 120), sizes, 250).rows)
+    return pd.DataFrame(fleet_frontier(Planner(day, PRICES, 120), "red", sizes, 250).rows)
 
 
 def test_one_more_train_is_worth_what_the_formula_says():
@@ -39,7 +39,7 @@ def test_the_sizes_are_those_nearest_to_the_fleet(fleet, sizes, tried):
 @pytest.mark.parametrize("seed", range(8))
 def test_each_size_equals_enumeration(seed):
     day = random_day(seed).with_rules(fleet=None)
-    scheduled = sum(each.load @ each.route.section_min for each in day.periods) * 0.3
+    scheduled = sum(each.load @ each.section_min for each in day.periods) * 0.3
     for row in frontier(day, 10).to_dict("records"):
         costs, km = every_plan(day.with_rules(fleet=row["fleet"]))
         assert row["total_cost"] == pytest.approx(min(costs + 6 * km) + scheduled)

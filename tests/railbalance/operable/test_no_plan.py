@@ -49,10 +49,10 @@ EARLY_START = {(6, "east"): {}, **RUSH}
     ],
 )
 def test_the_rule_the_hour_and_the_smallest_mend_are_named(day, said, mend):
-    assert Planner(day, PRICES, 120).least_cost().plan is None
+    assert Planner(day, PRICES, 120).least_cost().trains is None
     explanation = Diagnosis(day, 120).explanation()
     assert [text for text in said if text not in explanation] == []
-    assert Planner(day.with_rules(**mend), PRICES, 120).least_cost().plan is not None
+    assert Planner(day.with_rules(**mend), PRICES, 120).least_cost().trains is not None
 
 
 @pytest.mark.parametrize(
@@ -87,11 +87,11 @@ def test_a_one_way_hour_that_no_stabling_can_make_up_for_asks_for_the_return_tra
 
 def test_the_least_fleet_and_its_hour():
     # Nine trips each way, of 30 minutes each.
-    assert least_fleet(day_of(RUSH, limits=CARRY_ALL, fleet=3), 120) == LeastFleet(9, "weekday", 8)
+    assert least_fleet(day_of(RUSH, limits=CARRY_ALL, fleet=3), "red", 120) == LeastFleet(9, "weekday", 8)
 
 
 def test_a_day_that_cannot_be_balanced_still_has_a_least_fleet():
-    assert least_fleet(day_of(EARLY_START, limits=Limits(3, 10)), 120) == LeastFleet(3, "weekday", 7)
+    assert least_fleet(day_of(EARLY_START, limits=Limits(3, 10)), "red", 120) == LeastFleet(3, "weekday", 7)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -100,7 +100,7 @@ def test_the_least_fleet_and_train_km_equal_enumeration(seed):
     _, km = every_plan(day)
     assert least_train_km(day, 120) == (pytest.approx(km.min()) if len(km) else None)
     if len(km):
-        trains = least_fleet(day, 120).trains
+        trains = least_fleet(day, "red", 120).trains
         assert [len(every_plan(day.with_rules(fleet=n))[0]) > 0 for n in (trains - 1, trains)] == [
             False,
             True,

@@ -39,11 +39,11 @@ def test_it_says_whether_the_plan_settled(max_rounds, trains, rounds, settled):
     outcome = solve_in_rounds(
         Planner(chain(3), PRICES, 120), "operable", OperableSettings(max_rounds=max_rounds)
     )
-    assert outcome.solved.plan[::2, 0].tolist() == trains
+    assert outcome.plan.trains[::2].tolist() == trains
     assert (outcome.rounds, outcome.settled) == (rounds, settled)
 
 
 def test_fixed_trains_count_among_the_later_hours():
-    day = replace(chain(2), fixed_trains={"east": np.full((48, 3), 2.0)})
-    east, west = with_later_hours(day, np.full((4, 1), 3.0)).periods[:2]
+    day = replace(chain(2), fixed_trains=np.tile([2.0, 2, 2, 0, 0, 0], (48, 1)))
+    east, west = with_later_hours(day, np.full(4, 3.0)).periods[:2]
     assert [(each.risk.minutes["incident_delay_min"][0] == 0).sum() for each in (east, west)] == [5, 3]

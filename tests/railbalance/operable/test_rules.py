@@ -7,7 +7,7 @@ for 80 passengers and 3 for 20. A trip keeps a train for 30 minutes.
 import numpy as np
 import pytest
 
-from railbalance.operable.checks import broken_rules, limits_reached
+from railbalance.operable.constraints import broken_rules, limits_reached
 from railbalance.operable.planner import Planner
 from railbalance.plan.period import Limits
 from tests.railbalance.operable.days import PRICES, both_ways, day_of
@@ -21,7 +21,7 @@ CORE = both_ways({7: {"AD": 20, "BC": 30}})
 
 
 def best(day):
-    return Planner(day, PRICES, 120).least_cost().plan
+    return Planner(day, PRICES, 120).least_cost().trains
 
 
 @pytest.mark.parametrize(
@@ -55,34 +55,34 @@ def best(day):
 def test_a_rule_that_binds(demand, patterns, rules, free, bound, broken):
     day = day_of(demand, patterns, **rules)
     unruled = best(day.unruled())
-    assert unruled.ravel().tolist() == free
-    assert best(day).ravel().tolist() == bound
+    assert unruled.tolist() == free
+    assert best(day).tolist() == bound
     assert broken in broken_rules(day, unruled)
 
 
 def test_enough_stabling_lets_each_direction_follow_its_tide():
-    assert best(day_of(TIDE, stabling={"A": 3, "D": 3})).ravel().tolist() == [6, 3, 3, 6]
+    assert best(day_of(TIDE, stabling={"A": 3, "D": 3})).tolist() == [6, 3, 3, 6]
 
 
 def test_stabled_trains_are_back_by_the_days_end():
     day = day_of({(7, "east"): BUSY, (7, "west"): QUIET}, stabling={"A": 9, "D": 9})
-    assert best(day).ravel().tolist() == [5, 5]
+    assert best(day).tolist() == [5, 5]
 
 
 def test_hours_that_run_one_way_need_stabling():
     demand = {(6, "east"): QUIET, **both_ways({7: BUSY}), (8, "west"): QUIET}
     assert best(day_of(demand)) is None
-    assert best(day_of(demand, stabling={"A": 2, "D": 2})).ravel().tolist() == [2, 6, 6, 2]
+    assert best(day_of(demand, stabling={"A": 2, "D": 2})).tolist() == [2, 6, 6, 2]
 
 
 def test_a_turnback_counts_the_trains_from_both_sides():
     day = day_of(both_ways({7: {"AB": 40, "BD": 200}}), ["AB", "BD"], today=[1, 1])
-    assert best(day)[0].sum() > 8
-    assert best(day.with_rules(turnbacks={"B": 8}))[0].sum() == 8
+    assert best(day)[:2].sum() > 8
+    assert best(day.with_rules(turnbacks={"B": 8}))[:2].sum() == 8
 
 
 def test_the_change_is_not_limited_across_a_break_in_service():
-    assert best(day_of(both_ways({7: BUSY, 17: QUIET}), max_change_per_hour=0)).ravel().tolist() == [
+    assert best(day_of(both_ways({7: BUSY, 17: QUIET}), max_change_per_hour=0)).tolist() == [
         6,
         6,
         3,
@@ -91,17 +91,17 @@ def test_the_change_is_not_limited_across_a_break_in_service():
 
 
 def test_a_band_reaches_past_midnight():
-    assert best(day_of(both_ways({23: BUSY, 24: QUIET}), bands={"late": (23, 0)})).ravel().tolist() == [5] * 4
+    assert best(day_of(both_ways({23: BUSY, 24: QUIET}), bands={"late": (23, 0)})).tolist() == [5] * 4
 
 
 def test_a_periods_own_limits_hold_too():
-    assert best(day_of(PEAK, limits=Limits(4, 5))).ravel().tolist() == [5, 5, 4, 4]
-    assert best(day_of(PEAK, limits=Limits(1, 20, max_load_factor=0.1))).ravel().tolist() == [8, 8, 3, 3]
+    assert best(day_of(PEAK, limits=Limits(4, 5))).tolist() == [5, 5, 4, 4]
+    assert best(day_of(PEAK, limits=Limits(1, 20, max_load_factor=0.1))).tolist() == [8, 8, 3, 3]
 
 
 def test_the_budget_moves_trains_to_where_they_help_most():
     day = day_of(PEAK, today=[3])
-    plan = Planner(day, PRICES, 120).same_budget().plan
+    plan = Planner(day, PRICES, 120).same_budget().trains
     np.testing.assert_array_equal(plan.ravel(), [4, 4, 2, 2])
 
 
@@ -116,5 +116,5 @@ def test_the_budget_moves_trains_to_where_they_help_most():
 )
 def test_a_period_that_a_rule_holds_is_flagged_as_on_a_limit(rules, flag, reached):
     day = day_of(PEAK, **rules)
-    flags = {name: each.tolist() for name, each in limits_reached(day, best(day)).items() if each.any()}
-    assert flags == {flag: reached}
+    flags = [of_route for (of_route,) in limits_reached(day, best(day))]
+    assert flags == [{flag: True} if each else {} for each in reached]

@@ -5,41 +5,18 @@ from itertools import combinations, product
 import numpy as np
 from hypothesis import strategies as st
 
-from railbalance.delay.risk import DELAY_COLUMNS, DelayRisk
 from railbalance.plan.costs import Prices
-from railbalance.plan.period import Limits, Period
-from railbalance.route import Route
+from railbalance.plan.period import Limits
+from tests.railbalance.chains import chain, chain_period, spans_of, trips_of
 
 
 def period_of(patterns, trips, limits, km=None, delays=None, places=100.0, seats=35.0, fixed_load=None):
-    trips = np.array(trips, dtype=float)
-    sections = len(trips) - 1
-    frequencies = np.arange(1.0, limits.max_trains_per_hour + 1)
-    none = np.zeros((sections, len(frequencies)))
-    route = Route(
-        "line",
-        "east",
-        tuple("ABCDEFGHIJ"[: sections + 1]),
-        np.ones(sections) if km is None else np.array(km, dtype=float),
-        np.full(sections, 2.0),
-        {f"p{index}": span for index, span in enumerate(patterns)},
-    )
-    minutes = dict(zip(DELAY_COLUMNS, delays or (none, none), strict=True)) | {"recovery_min": none}
-    return Period(
-        route=route,
-        day_type="weekday",
-        hour=8,
-        trips=trips,
-        fixed_trains=np.zeros(sections),
-        fixed_train_load=np.zeros(sections) if fixed_load is None else fixed_load,
-        capacity=np.full(sections, 20.0),
-        max_capacity=np.full(sections, 22.0),
-        places_per_train=places,
-        seats_per_train=seats,
-        limits=limits,
-        today=np.ones(len(patterns)),
-        risk=DelayRisk(frequencies, minutes, dict.fromkeys(DELAY_COLUMNS, np.zeros(sections, dtype=bool))),
-    )
+    stations = "ABCDEFGHIJ"[: len(trips)]
+    ends = {f"p{index}": [stations[end] for end in span] for index, span in enumerate(patterns)}
+    km = np.ones(len(trips) - 1) if km is None else km
+    line = chain("line", stations, km, np.full(len(km), 2.0), ends, places, seats)
+    today = np.ones(len(patterns))
+    return chain_period(line, "east", 8, trips, limits, today, 20.0, delays, fixed_load)
 
 
 @st.composite
@@ -80,20 +57,21 @@ prices = st.builds(
 
 
 def trains_and_loads(period, plan):
-    spans, stations = period.route.patterns.values(), range(len(period.trips))
+    spans, trips = spans_of(period), trips_of(period)
+    stations = range(len(trips))
     for section in stations[:-1]:
         trains = sum(
             count for count, (first, last) in zip(plan, spans, strict=True) if first <= section < last
         )
-        yield int(trains), sum(period.trips[a][b] for a, b in combinations(stations, 2) if a <= section < b)
+        yield int(trains), sum(trips[a][b] for a, b in combinations(stations, 2) if a <= section < b)
 
 
 def slow_costs(period, prices, plan):
     minutes = dict.fromkeys(["scheduled", "left_behind", "crowding", "incident_delay", "knock_on_delay"], 0.0)
     sections, train_km = list(trains_and_loads(period, plan)), 0.0
     for section, (trains, load) in enumerate(sections):
-        everyone, time_min = load + period.fixed_train_load[section], period.route.section_min[section]
-        places, seats = period.places_per_train, period.seats_per_train
+        everyone, time_min = load + period.fixed_train_load[section], period.section_min[section]
+        places, seats = period.corridor.places[0], period.corridor.seats[0]
         minutes["scheduled"] += everyone * time_min
         minutes["left_behind"] += prices.waiting_weight * (30 + 30 / trains) * max(0, load - trains * places)
         weight = np.interp(load / trains, [seats, places], [1, prices.crowding_weight])
@@ -102,20 +80,20 @@ def slow_costs(period, prices, plan):
             minutes[term] += (
                 prices.delay_weight * everyone * period.risk.minutes[f"{term}_min"][section][trains - 1]
             )
-        train_km += trains * period.route.section_km[section]
+        train_km += trains * period.section_km[section]
     minutes["waiting"] = prices.waiting_weight * sum(
-        period.trips[a][b] * 30 / min(trains for trains, _ in sections[a:b])
-        for a, b in combinations(range(len(period.trips)), 2)
+        trips_of(period)[a][b] * 30 / min(trains for trains, _ in sections[a:b])
+        for a, b in combinations(range(len(trips_of(period))), 2)
     )
     costs = {term: value * prices.value_of_time_per_min for term, value in minutes.items()}
-    return costs | {"operating": train_km * prices.per_train_km}
+    return costs | {"operating": train_km * prices.per_train_km, "change": 0}
 
 
 def every_plan(period):
-    limits, route = period.limits, period.route
+    limits, spans = period.limits["line"], spans_of(period)
 
     def section_allows(trains, load):
-        places = trains * period.places_per_train
+        places = trains * period.corridor.places[0]
         return (
             limits.min_trains_per_hour <= trains <= limits.max_trains_per_hour
             and not (limits.carry_all_passengers and load > places)
@@ -123,19 +101,14 @@ def every_plan(period):
         )
 
     def turning(plan, station):
-        spans = route.patterns.values()
         return sum(
-            count for count, span in zip(plan, spans, strict=True) if route.stations.index(station) in span
+            count for count, span in zip(plan, spans, strict=True) if "ABCDEFGHIJ".index(station) in span
         )
 
     loads = [load for _, load in trains_and_loads(period, period.today)]
-    for plan in product(range(limits.max_trains_per_hour + 1), repeat=len(route.patterns)):
+    for plan in product(range(limits.max_trains_per_hour + 1), repeat=len(spans)):
         trains = [
-            sum(
-                count
-                for count, (first, last) in zip(plan, route.patterns.values(), strict=True)
-                if first <= s < last
-            )
+            sum(count for count, (first, last) in zip(plan, spans, strict=True) if first <= s < last)
             for s in range(len(loads))
         ]
         can_turn = all(turning(plan, station) <= most for station, most in limits.turnbacks.items())

@@ -11,6 +11,7 @@ from railbalance.plan.feasibility import limit_problems
 from railbalance.plan.period import Limits
 from railbalance.plan.scenarios import least_cost_plan
 from railbalance.plan.sensitivity import periods_to_vary, sensitivity_tables
+from tasks.ingest import load_inbox, read_workspace
 from tests.railbalance.plan.random_periods import period_of, periods, prices
 from tests.running import line_models
 
@@ -63,8 +64,9 @@ def test_each_variation_moves_the_plan_as_the_square_root_rule_says():
 def test_the_busiest_period_of_each_direction_is_varied_unless_all_are_asked_for(worked_line):
     (model,) = line_models(worked_line)
     busiest = periods_to_vary(model.periods, SensitivitySettings())
-    by_hour = model.inputs.demand.groupby(["direction", "day_type", "hour"])["passengers"].sum()
-    assert {(each.route.direction, each.day_type, each.hour) for each in busiest} == set(
+    by_hour = load_inbox(read_workspace(worked_line, model.settings), None).demand
+    by_hour = by_hour.groupby(["direction", "day_type", "hour"])["passengers"].sum()
+    assert {(each.corridor.routes[0].direction, each.day_type, each.hour) for each in busiest} == set(
         by_hour.groupby("direction").idxmax()
     )
     assert len(periods_to_vary(model.periods, SensitivitySettings(periods="all"))) == 36

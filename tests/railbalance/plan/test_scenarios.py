@@ -1,4 +1,5 @@
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -7,12 +8,13 @@ from hypothesis import strategies as st
 
 from data_contracts.errors import InputError
 from data_contracts.results.plans import PLAN_COSTS
-from railbalance.plan import solver
-from railbalance.plan.costs import Prices, plan_costs
+from railbalance.plan import search, solver
+from railbalance.plan.costs import Prices, plan_costs, waiting_passenger_min
 from railbalance.plan.feasibility import limit_problems
 from railbalance.plan.period import Limits
 from railbalance.plan.scenarios import least_cost_plan, least_train_km_plan, plan_scenarios
 from railbalance.plan.tables import plan_tables
+from tests.railbalance.chains import trips_of
 from tests.railbalance.plan.random_periods import (
     every_plan,
     period_of,
@@ -33,25 +35,30 @@ def end_to_end(passengers, stations=3):
 
 def train_km(period, plan):
     return sum(
-        trains * km
-        for (trains, _), km in zip(trains_and_loads(period, plan), period.route.section_km, strict=True)
+        trains * km for (trains, _), km in zip(trains_and_loads(period, plan), period.section_km, strict=True)
     )
 
 
 @settings(max_examples=120)
-@given(periods(), prices)
-def test_every_scenario_equals_enumeration(period, prices):
+@given(periods(), prices, st.sampled_from([0, search.MAX_LISTED]))
+def test_every_scenario_equals_enumeration(period, prices, max_listed):
+    with patch.object(search, "MAX_LISTED", max_listed):
+        assert_equals_enumeration(period, prices)
+
+
+def assert_equals_enumeration(period, prices):
     costs = {plan: slow_costs(period, prices, plan) for plan in every_plan(period)}
     if not costs:
         assert list(limit_problems([period]))
         with pytest.raises(InputError):
             plan_scenarios(period, prices)
         return
-    chosen = {name: tuple(plan) for name, plan in plan_scenarios(period, prices).items()}
+    chosen = {name: tuple(plan.trains) for name, plan in plan_scenarios(period, prices).items()}
 
     def left_behind(plan):
         return sum(
-            max(0, load - trains * period.places_per_train) for trains, load in trains_and_loads(period, plan)
+            max(0, load - trains * period.corridor.places[0])
+            for trains, load in trains_and_loads(period, plan)
         )
 
     objectives = {
@@ -67,6 +74,9 @@ def test_every_scenario_equals_enumeration(period, prices):
             min(train_km(period, plan) for plan in tied)
         )
     assert plan_costs(period, prices, np.array(chosen["optimal"])) == pytest.approx(costs[chosen["optimal"]])
+    trains = period.supply(np.array(chosen["optimal"])).trains
+    as_published = waiting_passenger_min(trips_of(period), trains) * prices.per_waiting_min
+    assert as_published == pytest.approx(costs[chosen["optimal"]]["waiting"])
 
 
 @settings(max_examples=40)
@@ -157,6 +167,7 @@ def test_demand_as_a_hard_limit_names_the_trains_needed():
 
 def test_a_solve_that_runs_out_of_time_is_never_taken_as_optimal(monkeypatch):
     monkeypatch.setattr(solver, "TIME_LIMIT_S", 1e-9)
+    monkeypatch.setattr(search, "MAX_LISTED", 0)
     trips = np.triu(np.random.default_rng(0).exponential(50, (8, 8)), k=1)
     with pytest.raises(solver.SolverError):
         least_cost_plan(period_of([(0, 7), (1, 5), (3, 6), (2, 7)], trips, Limits(1, 30)), PRICES)

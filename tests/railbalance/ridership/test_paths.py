@@ -7,8 +7,8 @@ import pytest
 
 from data_contracts.settings.inputs import InputSettings
 from data_contracts.settings.workspace import Settings
-from railbalance.ridership.network import Network
-from railbalance.ridership.paths import quickest_paths
+from railbalance.network.network import Network
+from railbalance.ridership.paths import Paths
 from railbalance.ridership.rides import Rides
 from tests.tasks.intake.workspaces import Workspace
 from warehouse.line_files import read_lines
@@ -34,7 +34,8 @@ def test_the_shares_equal_those_of_listing_every_path(tmp_path, seed):
     space = Workspace(tmp_path, **lines)
     network = Network(read_lines(tmp_path, Settings.model_validate(space.settings)), InputSettings())
     rides = Rides(network)
-    shares = quickest_paths(rides, np.ones(len(rides), dtype=bool), penalty_min).shares.toarray()
+    boardings = Paths(rides, np.ones(len(rides), dtype=bool), penalty_min).rides
+    shares = boardings.shares.toarray()
 
     orders = [order for stations in lines.values() for order in (stations, stations[::-1])]
     listed = {
@@ -54,6 +55,6 @@ def test_the_shares_equal_those_of_listing_every_path(tmp_path, seed):
         for ride in (ride for path in best for ride in path):
             expected[ride[0], ride[-1]] += 1 / len(best)
         row = shares[origin * network.size + destination]
-        for ride in np.flatnonzero(row):
-            found[name(rides.start[ride]), name(rides.end[ride])] += row[ride]
+        for ride, share in zip(boardings.leg[row > 0], row[row > 0], strict=True):
+            found[name(rides.start[ride]), name(rides.end[ride])] += share
         assert dict(found) == pytest.approx(dict(expected))

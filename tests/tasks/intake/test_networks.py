@@ -69,5 +69,5 @@ def test_settings_that_name_the_wrong_thing_are_refused(space, inputs, words):
 
 
 def test_a_network_over_the_limit_is_refused(space, monkeypatch):
-    monkeypatch.setattr("railbalance.ridership.network.MOST_NETWORK_STATIONS", 3)
+    monkeypatch.setattr("railbalance.network.network.MOST_NETWORK_STATIONS", 3)
     assert "4 stations, over the limit of 3" in str(space.error())
