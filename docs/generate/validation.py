@@ -40,8 +40,8 @@ def example(name, settings=None, without=None):
         if without:
             next(folder.rglob(without)).unlink()
         (model,) = line_models(folder)
-    periods = {(period.route.direction, period.hour): period for period in model.periods}
-    return prices_of(model.inputs.settings), periods
+    periods = {(period.corridor.routes[0].direction, period.hour): period for period in model.periods}
+    return prices_of(model.settings), periods
 
 
 def listed(trains):

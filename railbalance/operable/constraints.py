@@ -14,7 +14,7 @@ from railbalance.plan.problem import PlanningProblem
 
 def problem_of(day: Day, objective: Objective) -> PlanningProblem:
     """Return the day's periods under all its rules but the fleet, which a solver takes at any size."""
-    costs = [PeriodCosts(period, objective, list(_frequencies(day, period))) for period in day.periods]
+    costs = [PeriodCosts(period, objective, list(allowed_frequencies(day, period))) for period in day.periods]
     return PlanningProblem(costs, day_constraints(day))
 
 
@@ -86,7 +86,7 @@ def limited_change(day: Day, line: str) -> Iterator[Constraint]:
         yield Constraint("max_change_per_hour", weights, -most, most)
 
 
-def _frequencies(day: Day, period: Period) -> Iterator[tuple[Bools, Ints]]:
+def allowed_frequencies(day: Day, period: Period) -> Iterator[tuple[Bools, Ints]]:
     """f is 0, or at least the least frequency. Every u, and every f but 0, is one of the allowed ones."""
     corridor = period.corridor
     for line, own in zip(corridor.lines, corridor.of_line > 0, strict=True):
@@ -110,7 +110,7 @@ def broken_rules(day: Day, plan: Floats, constraints: list[Constraint] | None = 
     for period, trains in zip(day.periods, day.split(plan), strict=True):
         if not within_limits(period, trains):
             broken.append("the periods' limits")
-        for patterns, allowed in _frequencies(day, period):
+        for patterns, allowed in allowed_frequencies(day, period):
             if (total := trains @ patterns) not in allowed:
                 rules = day.rules[period.corridor.patterns[patterns.argmax()].line]
                 too_few = 0 < total < rules.min_pattern_trains_per_hour

@@ -53,7 +53,8 @@ def savings_of(model: GroupModel, year: list[PlannedPeriod], daily: pd.DataFrame
     savings = []
     for day in model.days:
         chosen = [index for index, each in enumerate(year) if each.period.day_type == day.day_type]
-        periods = [year[index] for index in chosen]
+        if not (periods := [year[index] for index in chosen]):
+            continue
         covers = coverage_of(model, periods, day.day_type, ridership[day.day_type])
         savings += [
             Saving(

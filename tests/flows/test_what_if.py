@@ -35,13 +35,11 @@ def outcomes(folder, *assignments):
 
 
 def plans(outcome):
-    return {key: each.plan.tolist() for key, each in outcome.periods.items()}
+    return outcome.trains
 
 
 def todays_cost(outcome, term):
-    return sum(
-        plan_costs(each.period, outcome.prices, each.period.today)[term] for each in outcome.periods.values()
-    )
+    return sum(plan_costs(each.period, outcome.prices, each.period.today)[term] for each in outcome.year)
 
 
 def edit_csv(path, change):
@@ -112,12 +110,12 @@ def test_a_dwell_changes_capacity_and_time_but_not_the_past_rates(worked_line):
     replace_text(worked_line / "lines/blue/stations.csv", ",30\nMuseum", ",120\nMuseum")
     (edited,) = line_models(worked_line)
 
-    old, new = (each.periods["weekday", 6, "east"].period for each in (before, after))
-    assert new.route.section_min - old.route.section_min == pytest.approx([0, 0, 1.5, 0, 0, 0, 0])
+    old, new = (each.year[0].period for each in (before, after))
+    assert new.section_min - old.section_min == pytest.approx([0, 0, 1.5, 0, 0, 0, 0])
     assert new.capacity == pytest.approx(edited.periods[0].capacity)
     assert after.least_capacity < before.least_capacity
     past, kept, diluted = (
-        each.risk.traffic.model.incidents.rates_per_train_hour for each in (old, new, edited.periods[0])
+        each.risk.traffic.incidents.rates_per_train_hour for each in (old, new, edited.periods[0])
     )
     assert kept.tolist() == past.tolist()
     assert (diluted < kept).all()
@@ -152,7 +150,7 @@ def test_a_change_that_cannot_be_planned_is_refused(folder, assignments, message
 def test_the_words_give_each_changed_period_and_the_yearly_change(folder):
     answer = what_if(folder, ["per_train_km=6"])
     (before, after), text = answer.outcomes["blue"], str(answer)
-    old, new = (plans(each)["weekday", 11, "east"][0] for each in (before, after))
+    old, new = (plans(each)["weekday", 11, "blue", "east"]["full"] for each in (before, after))
     assert "costs.per_train_km: 12 -> 6" in text
     assert f"operable plan falls by {round(before.yearly_cost) - round(after.yearly_cost):,} EUR" in text
     assert f"weekday 11:00 both ways: full {old:g} -> {new:g}" in text
@@ -203,5 +201,5 @@ def test_an_old_plan_that_cannot_run_is_not_priced(folder):
     def choked(planned):
         return replace(planned, period=replace(planned.period, max_capacity=planned.period.capacity / 100))
 
-    after = replace(before, periods={key: choked(each) for key, each in before.periods.items()})
+    after = replace(before, year=[choked(each) for each in before.year])
     assert "keeping it has no true price" in " ".join(comparison_lines(before, after, "EUR"))

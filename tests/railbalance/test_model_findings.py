@@ -2,7 +2,7 @@
 
 import pytest
 
-from railbalance.line_model import model_findings
+from railbalance.group_model import model_findings
 from tests.railbalance.delay.test_risk import workspace
 from tests.running import line_models
 

@@ -15,6 +15,8 @@ Key = tuple[str, ...]
 ANY_NAME = "NAME"
 # No plan depends on these groups, so their keys do not make a short key ambiguous.
 BESIDE_THE_PLAN = ("sensitivity", "trust", "operations", "studies", "cause_codes")
+# A short key that fits one of these and a line's setting too means the line's.
+YIELDING = {("inputs", "network", "max_trains_per_hour")}
 
 
 def find_setting(text: str, settings: Settings) -> Key | None:
@@ -73,4 +75,4 @@ def _named(key: Key, match: re.Match[str]) -> Key:
 def _rank(key: Key, start: int, settings: Settings) -> tuple[bool, bool, int, int]:
     """A whole key first, then one that a plan depends on, then the fullest match, then the outermost."""
     unplanned = key[0] in BESIDE_THE_PLAN or (key[0] == "lines" and key[1] not in settings.planned_lines)
-    return start > 0, unplanned, start - len(key), start
+    return start > 0, unplanned or key in YIELDING, start - len(key), start

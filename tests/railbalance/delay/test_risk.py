@@ -155,7 +155,7 @@ def test_a_regional_line_averages_its_cases_and_simulates_its_classes(tmp_path):
     assert at(folder, "incident_delay_min", 15) == pytest.approx(chance(1) * mean_train_min / 20)
 
     (model,) = line_models(folder, "2025-02")
-    by_pair, classes = model.capacity.sections[0].class_headways_min, ("express", "local")
+    by_pair, classes = model.lines[0].capacity.sections[0].class_headways_min, ("express", "local")
     headways_min = tuple(tuple(by_pair[leader, follower] for follower in classes) for leader in classes)
     assert len(set(by_pair.values())) > 1
     assert at(folder, "knock_on_delay_min", 15) == simulated_knock_on_delay_min(

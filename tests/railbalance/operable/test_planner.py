@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from railbalance.operable.linear import Answer
 
 from railbalance.operable.constraints import broken_rules, problem_of
 from railbalance.operable.knapsack import cheapest_within

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from data_contracts.settings.loading import load_settings
-from railbalance.line_model import inputs_by_line
+from railbalance.group_model import model_group
+from railbalance.line_model import LineModel, capacity_of, inputs_by_line, reliability_of
 from railbalance.operable.recommended import Recommended
 from railbalance.trust.year import planned_year
 from tasks.ingest import load_inbox, read_workspace
@@ -26,8 +27,20 @@ def with_settings(inputs, **groups):
 
 def year_of(model):
     """Any plan that differs from today's will do, so none is solved for."""
-    days = {}
-    for period in model.periods:
-        day = days.setdefault((model.name, period.day_type), Recommended("operable", {}))
-        day.plans[period.hour, period.route.direction] = np.array([period.hour + 2.0, period.hour % 3])
-    return planned_year(model, days)
+    plans = {day.day_type: [[each.hour + 2.0, each.hour % 3] for each in day.periods] for day in model.days}
+    return planned_year(
+        model, {name: Recommended("operable", np.ravel(plan)) for name, plan in plans.items()}
+    )
+
+
+def model_line(inputs):
+    return model_from(inputs, capacity_of(inputs), reliability_of(inputs))
+
+
+def model_from(inputs, capacity, reliability):
+    return model_group([LineModel(inputs, capacity, reliability)])
+
+
+def with_line(model, **changes):
+    """The same periods, with the line's inputs or rates changed."""
+    return replace(model, lines=(replace(model.lines[0], **changes),))

@@ -4,20 +4,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from railbalance.line_model import model_findings, model_from, model_line
+from railbalance.group_model import model_findings
 from railbalance.reliability.locations import location_effects
-from railbalance.route import Route
-from tests.railbalance.trust.lines import with_settings
+from tests.railbalance.chains import chain
+from tests.railbalance.trust.lines import model_from, model_line, with_line, with_settings
 
 
 def effects(places, stations, train_hours=None):
     count = len(stations) - 1
-    routes = [
-        Route("blue", way, tuple(names), np.ones(count), np.ones(count), {})
-        for way, names in (("up", stations), ("down", stations[::-1]))
-    ]
+    line = chain("blue", stations, np.ones(count), np.ones(count), {"full": [stations[0], stations[-1]]})
     incidents = pd.DataFrame(places, columns=["place", "station", "to_station"], dtype="str")
-    return location_effects(incidents, routes, np.ones((2, count)) if train_hours is None else train_hours)
+    return location_effects(
+        incidents, line, np.ones(2 * count) if train_hours is None else train_hours.ravel()
+    )
 
 
 def test_each_kind_of_place_is_shared_among_its_sections():
@@ -52,17 +51,19 @@ def test_the_factors_are_nearer_the_truth_than_the_raw_ratios_or_an_even_spread(
 
 def test_applied_a_section_has_the_delay_of_a_line_whose_rates_are_scaled_by_its_factor(worked):
     model = model_line(with_settings(worked[0], delay={"location_effects": True}))
-    period = next(each for each in model.periods if each.route.direction == "west")
-    row = model.reliability.locations.query("direction == 'west' and from_station == 'Mill'").iloc[0]
+    period = next(each for each in model.periods if each.corridor.routes[0].direction == "west")
+    row = model.lines[0].reliability.locations.query("direction == 'west' and from_station == 'Mill'").iloc[0]
     classes = tuple(
         replace(each, rate_per_train_hour=each.rate_per_train_hour * row["factor"])
-        for each in model.reliability.classes
+        for each in model.lines[0].reliability.classes
     )
-    scaled = model_from(worked[0], model.capacity, replace(model.reliability, classes=classes))
+    scaled = model_from(
+        worked[0], model.lines[0].capacity, replace(model.lines[0].reliability, classes=classes)
+    )
     expected = scaled.periods[model.periods.index(period)].risk.minutes["incident_delay_min"][6]
     assert row["factor"] > 1.3
     assert period.risk.minutes["incident_delay_min"][6] == pytest.approx(expected)
-    assert model.reliability.locations["observed_incidents"].sum() == pytest.approx(224)
+    assert model.lines[0].reliability.locations["observed_incidents"].sum() == pytest.approx(224)
 
 
 def test_other_later_hours_give_the_risk_of_that_timetable(mixed):
@@ -74,7 +75,9 @@ def test_other_later_hours_give_the_risk_of_that_timetable(mixed):
         )
     }
     other = model_from(
-        replace(inputs, line=replace(inputs.line, frames=frames)), model.capacity, model.reliability
+        replace(inputs, line=replace(inputs.line, frames=frames)),
+        model.lines[0].capacity,
+        model.lines[0].reliability,
     )
     risk, expected = model.periods[0].risk, other.periods[0].risk
     moved = risk.with_later_hours(expected.traffic.later_hours_trains)
@@ -93,13 +96,16 @@ def test_delay_settings_that_miss_are_warned_of(worked):
     assert "two_track_capacity_assumed" not in warnings(model)
 
     line = replace(
-        model.inputs.line, settings=model.inputs.line.settings.model_copy(update={"mode": "regional"})
+        model.lines[0].inputs.line,
+        settings=model.lines[0].inputs.line.settings.model_copy(update={"mode": "regional"}),
     )
     assert (
         "14 of 14"
-        in warnings(replace(model, inputs=replace(model.inputs, line=line)))["two_track_capacity_assumed"]
+        in warnings(with_line(model, inputs=replace(model.lines[0].inputs, line=line)))[
+            "two_track_capacity_assumed"
+        ]
     )
 
     inputs = with_settings(worked[0], delay={"location_effects": True})
-    no_log = replace(model, inputs=inputs, reliability=replace(model.reliability, locations=None))
+    no_log = with_line(model, inputs=inputs, reliability=replace(model.lines[0].reliability, locations=None))
     assert "no_location_effects" in warnings(no_log)

@@ -6,21 +6,25 @@ import pandas as pd
 import pytest
 
 from data_contracts.calendar import DAY_TYPES, day_type_of
+from data_contracts.checked_inbox import Legs
 from data_contracts.line_tables import GIVEN_INCIDENT_CLASSES
-from railbalance.line_model import model_from, model_line
 from railbalance.plan.costs import prices_of, total_cost
 from railbalance.reliability.classes import IncidentClass
 from railbalance.trust import incident_draws
 from railbalance.trust.draws import draw_incident_days, draw_ridership
-from railbalance.trust.saving import drawn_savings, saving_interval
-from tests.railbalance.trust.lines import with_settings, year_of
+from railbalance.trust.saving import drawn_savings, saving_interval, savings_of
+from tests.railbalance.trust.lines import model_from, model_line, with_line, with_settings, year_of
 
 WEIGHTS = {"waiting_weight": 2, "delay_weight": 3, "crowding_weight": 1.7}
 DAYS_A_YEAR = {"weekday": 261, "saturday": 52, "sunday": 52}
 
 
+def interval_of(model, year, daily):
+    return saving_interval(savings_of(model, year, daily))
+
+
 def savings_by_period(model):
-    prices = prices_of(model.inputs.settings)
+    prices = prices_of(model.settings)
     return [
         DAYS_A_YEAR[each.period.day_type]
         * (total_cost(each.period, prices, each.period.today) - total_cost(each.period, prices, each.plan))
@@ -31,17 +35,22 @@ def savings_by_period(model):
 def model_of_draw(model, times_by_day, factor_of):
     """The slow route: write out the resampled log and demand, and tabulate the delay risk again."""
     classes = []
-    for each in model.reliability.classes:
+    for each in model.lines[0].reliability.classes:
         rows = [row for row, day in enumerate(each.days) for _ in range(times_by_day[day])]
         rate = each.rate_per_train_hour * len(rows) / len(each.days)
         if rows:
             classes.append(
                 IncidentClass(each.cause, rate, each.durations_min[rows], each.share_at_stations[rows])
             )
-    demand = model.inputs.demand
+    legs = model.lines[0].inputs.legs
+    demand = legs.table
     factors = [factor_of(*key) for key in zip(demand["day_type"], demand["hour"], strict=True)]
-    inputs = replace(model.inputs, demand=demand.assign(passengers=demand["passengers"] * factors))
-    return model_from(inputs, model.capacity, replace(model.reliability, classes=tuple(classes)))
+    inputs = replace(
+        model.lines[0].inputs, legs=Legs(demand.assign(passengers=demand["passengers"] * factors), legs.paths)
+    )
+    return model_from(
+        inputs, model.lines[0].capacity, replace(model.lines[0].reliability, classes=tuple(classes))
+    )
 
 
 @pytest.mark.parametrize(
@@ -62,7 +71,7 @@ def test_each_draw_equals_repricing_its_resample_from_scratch(request, monkeypat
     inputs, inbox = request.getfixturevalue(line)
     model = model_line(with_settings(inputs, delay=delay, costs=WEIGHTS))
     ridership = {day_type: draw_ridership(inbox.daily_ridership, day_type, 200) for day_type in DAY_TYPES}
-    fast = drawn_savings(model, year_of(model), ridership)
+    fast = drawn_savings(model, year_of(model), ridership)[..., 0]
     days = draw_incident_days(inputs.window_months, (), 200)
 
     assert fast[0] == pytest.approx(savings_by_period(model))
@@ -92,7 +101,8 @@ def test_nine_in_ten_intervals_hold_the_truth_when_incidents_come_in_bad_days(wo
 
     def saved(minutes, on_days, count):
         log = IncidentClass("fault", count / train_hours, minutes, np.full(len(minutes), 0.5), on_days)
-        return incident_draws.incident_min_saved(year, [log], model.inputs.settings.delay, days)[:, 0, 0]
+        alone = with_line(model, reliability=replace(model.lines[0].reliability, classes=(log,)))
+        return incident_draws.incident_min_saved(year, alone, days)[:, 0, 0, 0]
 
     truth, held = saved(durations_min, days.days[:3], a_day * len(days.days))[0], []
     for _ in range(200):
@@ -130,9 +140,12 @@ def test_counts_with_no_hour_move_the_whole_day_together():
 def test_the_table_holds_the_draws_quantiles_and_the_day_types_add_up(worked):
     inputs, inbox = worked
     model = model_line(inputs)
-    table = saving_interval(model, year_of(model), inbox.daily_ridership).set_index("scope")
+    table = interval_of(model, year_of(model), inbox.daily_ridership).set_index("scope")
     ridership = {day_type: draw_ridership(inbox.daily_ridership, day_type, 200) for day_type in DAY_TYPES}
-    draws, year = np.sort(drawn_savings(model, year_of(model), ridership)[1:].sum(axis=1)), table.loc["year"]
+    draws, year = (
+        np.sort(drawn_savings(model, year_of(model), ridership)[..., 0][1:].sum(axis=1)),
+        table.loc["year"],
+    )
 
     assert year["yearly_saving"] == pytest.approx(sum(savings_by_period(model)))
     assert year["yearly_saving"] == pytest.approx(table["yearly_saving"].drop("year").sum())
@@ -143,9 +156,8 @@ def test_the_table_holds_the_draws_quantiles_and_the_day_types_add_up(worked):
     assert year["share_positive"] == 0
     assert "365 days of the incident log and 31 days of ridership. The assumed costs" in year["note"]
     for column, factor in (("yearly_saving_fewer_passengers", 0.9), ("yearly_saving_more_passengers", 1.1)):
-        demand = inputs.demand.assign(passengers=inputs.demand["passengers"] * factor)
         assert year[column] == pytest.approx(
-            sum(savings_by_period(model_line(replace(inputs, demand=demand))))
+            sum(savings_by_period(model_line(replace(inputs, legs=inputs.legs.scaled(factor)))))
         )
 
 
@@ -154,11 +166,11 @@ def test_a_saving_within_the_noise_is_positive_in_about_half_the_draws(worked):
     model = model_line(inputs)
     year = year_of(model)
     train_km = sum(
-        each.days * (each.trains[0] - each.trains[1]) @ each.period.route.section_km for each in year
+        each.days * (each.supply.trains[0] - each.supply.trains[1]) @ each.period.section_km for each in year
     )
     break_even = 12.0 - sum(savings_by_period(model)) / train_km
-    model = replace(model, inputs=with_settings(inputs, costs={"per_train_km": break_even}))
-    row = saving_interval(model, year, inbox.daily_ridership).iloc[0]
+    model = with_line(model, inputs=with_settings(inputs, costs={"per_train_km": break_even}))
+    row = interval_of(model, year, inbox.daily_ridership).iloc[0]
     assert row["yearly_saving"] == pytest.approx(0, abs=1e-3)
     assert row["yearly_saving_low"] < 0 < row["yearly_saving_high"]
     assert 0.35 < row["share_positive"] < 0.65
@@ -168,7 +180,7 @@ def test_a_saving_within_the_noise_is_positive_in_about_half_the_draws(worked):
 def test_the_note_says_when_a_penalty_is_part_of_the_saving(worked, trains, is_a_penalty):
     model = model_line(worked[0])
     year = [replace(year_of(model)[0], plan=np.array([trains, 0]))]
-    note = saving_interval(model, year, worked[1].daily_ridership)["note"][0]
+    note = interval_of(model, year, worked[1].daily_ridership)["note"][0]
     assert ("exceed maximum capacity" in note) == is_a_penalty
 
 
@@ -178,7 +190,7 @@ def test_one_dated_day_is_no_sample_and_the_note_says_so(worked):
     days = days[
         (days["day_type"] != "sunday") | (days["day"] == days.loc[days["day_type"] == "sunday", "day"].min())
     ]
-    table = saving_interval(model, year_of(model), days).set_index("scope")
+    table = interval_of(model, year_of(model), days).set_index("scope")
     assert table["ridership_resampled"].to_dict() == {
         "year": False,
         "weekday": True,
@@ -200,9 +212,9 @@ def test_with_nothing_to_resample_there_is_no_interval(worked, reason):
         inputs = replace(inputs, line=replace(inputs.line, frames=frames))
     model = model_line(inputs)
 
-    undated = saving_interval(model, year_of(model), inbox.daily_ridership.iloc[:0])
+    undated = interval_of(model, year_of(model), inbox.daily_ridership.iloc[:0])
     assert not {"yearly_saving_low", "yearly_saving_high", "share_positive"} & set(undated)
     assert undated["note"].str.match(f"There is no interval.*{reason}").all()
-    dated = saving_interval(model, year_of(model), inbox.daily_ridership)
+    dated = interval_of(model, year_of(model), inbox.daily_ridership)
     assert not dated["incidents_resampled"].any()
     assert dated["note"].str.contains(f"true interval is wider: .*{reason}").all()

@@ -49,8 +49,8 @@ def test_a_short_key_finds_its_setting(short, whole):
 def test_a_change_reaches_one_line_and_leaves_names_as_text():
     settings = changed(TWO_LINES, "no.2.fleet=7", "blue.patterns.short=[010, No]")
     assert [line.fleet for line in settings.lines.values()] == [None, 7]
-    assert settings.lines["blue"].patterns == {"full": ("No", "010"), "short": ("010", "No")}
-    assert settings.lines["no.2"].patterns == {"full": ("No", "010")}
+    assert settings.lines["blue"].model_dump()["patterns"] == {"full": ("No", "010"), "short": ("010", "No")}
+    assert settings.lines["no.2"].model_dump()["patterns"] == {"full": ("No", "010")}
 
 
 def test_null_removes_a_setting():

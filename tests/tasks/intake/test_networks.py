@@ -1,5 +1,6 @@
 import pytest
 
+from tests.running import line_models
 from tests.tasks.intake.workspaces import OD, Workspace, demand, reasons, warnings
 
 LEG = ("line", "origin", "destination")
@@ -30,10 +31,11 @@ def test_shared_track_splits_riders_by_todays_trains_and_fixes_the_others(tmp_pa
     space.add_line("blue", ["D", "Z", "Y", "X", "C"], trains=2, hours=[8], run_min=1.5, assignment_only=True)
     inbox = trips(space, "X,Z,80", "A,Z,5")
     assert demand(inbox, *LEG) == {("red", "X", "Z"): 60, ("red", "A", "Z"): 5}
-    weekday = inbox.shared_trains.query("day_type == 'weekday'").drop(columns=["day_type", "train_class"])
-    assert weekday.values.tolist() == [["red", "east", 8, "X", "Z", 2], ["red", "west", 8, "Z", "X", 2]]
+    east, west = (each.fixed_trains.tolist() for each in line_models(tmp_path)[0].periods if each.hour == 8)
+    assert east == west == [0, 2, 2, 0]
     assert demand(trips(space, "X,Z,80", hour=9), "line") == {"red": 80}
-    assert trips(space.inputs(network={"own_track": ["blue"]}), "A,Z,5").shared_trains.empty
+    trips(space.inputs(network={"own_track": ["blue"]}), "A,Z,5")
+    assert not any(each.fixed_trains.any() for each in line_models(tmp_path)[0].periods)
 
 
 def test_a_line_that_does_not_run_takes_no_riders_from_one_that_does(tmp_path):
