@@ -116,7 +116,10 @@ class LineModel:
         return self.inputs.line.fixed_trains() + self.inputs.outside_trains
 
     def fixed_by_class(self, day_type: int, hour: int, section: int, trains: float) -> dict[str, float]:
-        """Split a section's fixed trains by class. Those of no declared class count as the class that we plan."""
+        """Split a section's fixed trains by class.
+
+        Those of no declared class count as the class that we plan.
+        """
         found = {name: float(each[day_type, hour, section]) for name, each in self._other_classes.items()}
         found[self.capacity.planned_class] = round(trains - sum(found.values()), 9)
         return {name: count for name, count in found.items() if count}

@@ -44,7 +44,8 @@ def shared_track_findings(shared: pd.DataFrame) -> Iterator[Finding]:
         worst = over.loc[(over["trains_per_hour"] - over["max_trains_per_hour"]).idxmax()]
         message = (
             f"The lines' plans do not fit on their shared track in {len(over):,} section-hours. At "
-            f"{worst['hour']:02d}:00 on a {worst['day_type']}, {worst['from_station']} to {worst['to_station']} "
+            f"{worst['hour']:02d}:00 on a {worst['day_type']}, {worst['from_station']} to "
+            f"{worst['to_station']} "
             f"({worst['lines']}) has {worst['trains_per_hour']:.4g} trains an hour, and room for "
             f"{worst['max_trains_per_hour']:.3g}. Set inputs.network.plan_together to plan the lines as one."
         )
@@ -52,7 +53,8 @@ def shared_track_findings(shared: pd.DataFrame) -> Iterator[Finding]:
 
 
 def _in_whole_scenarios(table: pd.DataFrame, day_plan: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows of the scenarios that every line has, and the recommended ones again under that name."""
+    """Return the rows of the scenarios that every line has, and the recommended ones again under that
+    name."""
     key = ["line", *DAY]
     missing = pd.MultiIndex.from_frame(day_plan.loc[day_plan["total_cost"].isna(), DAY])
     chosen = table.merge(day_plan.loc[day_plan["recommended"].astype(bool), key]).assign(scenario=RECOMMENDED)
@@ -108,7 +110,8 @@ def _shared_sections(network: Network, settings: Settings, sections: pd.DataFram
 
 
 def _unplanned_trains(network: Network, sections: pd.DataFrame) -> np.ndarray:
-    """Return the fixed trains, and today's of the lines that have no plan that day, by day type, hour and track."""
+    """Return the fixed trains, and today's of the lines that have no plan that day, by day type, hour and
+    track."""
     trains = np.max(
         [network.by_track(at, line.fixed_trains()) for at, line in enumerate(network.lines)], axis=0
     )

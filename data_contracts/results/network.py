@@ -39,7 +39,8 @@ SHARED_SECTION_PLAN = Table(
         Column(
             "max_trains_per_hour",
             "double",
-            "`inputs.network.max_trains_per_hour` where lines are planned together, and otherwise the capacity.",
+            "`inputs.network.max_trains_per_hour` where lines are planned together, and otherwise the "
+            "capacity.",
             "trains/h",
             above=0,
         ),

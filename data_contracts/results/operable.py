@@ -13,7 +13,8 @@ PROVEN = Column("proven", "bool", "The solver proved that no plan is better.")
 EMPTY_MOVES = Column(
     "empty_moves",
     "double",
-    "Trips in hours that run one way and are free of the balance. Each needs an empty run back, which is not priced.",
+    "Trips in hours that run one way and are free of the balance. Each needs an empty run back, which is "
+    "not priced.",
     "trains",
     at_least=0,
 )
@@ -34,7 +35,8 @@ DAY_PLAN = Table(
         Column(
             "status",
             "string",
-            "`given` is today's timetable, `within_gap` the best plan found for a network, `time_limit` a solve "
+            "`given` is today's timetable, `within_gap` the best plan found for a network, `time_limit` a "
+            "solve "
             "that stopped early, and `no_plan` a scenario whose rules nothing can meet.",
             allowed=("given", "proven", "within_gap", "time_limit", "no_plan"),
         ),

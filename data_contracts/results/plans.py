@@ -92,7 +92,8 @@ SERVICE_PLAN = Table(
 
 PLAN_COSTS = Table(
     "plan_costs",
-    "The costs of one scenario's plan, for one hour of one day in one direction. Lines that are planned together split each cost by their share of the trains.",
+    "The costs of one scenario's plan, for one hour of one day in one direction. Lines that are planned "
+    "together split each cost by their share of the trains.",
     (*shared.PERIOD, SCENARIO, *COSTS, *SERVICE, SELF_CONSISTENT_COST, GAP.or_blank()),
     key=(*shared.PERIOD_KEY, "scenario"),
 )
@@ -116,7 +117,8 @@ SECTION_PLAN = Table(
 
 BALANCE_CURVE = Table(
     "balance_curve",
-    "The optimal plan of one period, with trains added or taken away over its busiest section. For lines that are planned together, the costs are those of all of them.",
+    "The optimal plan of one period, with trains added or taken away over its busiest section. For lines "
+    "that are planned together, the costs are those of all of them.",
     (
         *shared.PERIOD,
         shared.FROM_STATION,

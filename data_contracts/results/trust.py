@@ -134,7 +134,8 @@ FLAT_OPTIMUM = Table(
 CAUSE_COSTS = Table(
     "cause_costs",
     f"What one cause's incidents cost passengers in a year. `{MEASURED_CAUSE}` holds the sections whose "
-    "incident delay was measured, so that the rows of a line, or of lines that are planned together, add up to the incident delay cost.",
+    "incident delay was measured, so that the rows of a line, or of lines that are planned together, add "
+    "up to the incident delay cost.",
     (
         shared.LINE,
         Column("rank", "int32", "1 is the line's dearest cause.", at_least=1),

@@ -105,7 +105,8 @@ class NetworkSettings(SettingsGroup):
     transfer_penalty_min: float = Field(default=5, ge=0, le=600)
     """The minutes of riding that a passenger would accept to avoid one change of train."""
     plan_together: bool = False
-    """Plan lines that share track as one problem, with one load, capacity and delay on each shared section."""
+    """Plan lines that share track as one problem, with one load, capacity and delay on each shared
+    section."""
     max_trains_per_hour: int | None = Field(default=None, ge=1, le=MOST_TRAINS_PER_HOUR)
     """With `plan_together`, the most trains of all lines on a shared section. Its capacity when left out."""
     own_track: tuple[Name, ...] = ()

@@ -21,7 +21,8 @@ CELLS_AT_A_TIME = 50_000
 
 @dataclass(frozen=True, eq=False)
 class IncidentMix:
-    """The incidents of the lines that are planned as one, pooled so that each distinct duration is worked out once."""
+    """The incidents of the lines that are planned as one, pooled so that each distinct duration is worked
+    out once."""
 
     rates_per_train_hour: Floats
     """By class."""

@@ -32,7 +32,9 @@ class Queue:
 
 
 class Traffic:
-    """The track and the trains around one period's own. No dataclass, or Prefect would search it at every task.
+    """The track and the trains around one period's own.
+
+    No dataclass, or Prefect would search it at every task.
 
     `exposure_min` is by line and section: the section's time, times that line's weight on it and its rate
     factor. `later_hours_trains` is all trains, by hour and section.
@@ -91,7 +93,10 @@ class DelayRisk:
     """What the incident delay was worked out from. None if the minutes were simply given."""
 
     def with_later_hours(self, later_hours_trains: Floats) -> "DelayRisk":
-        """Return the risk if these trains, the fixed ones among them, run after the hour. By hour and section."""
+        """Return the risk if these trains, the fixed ones among them, run after the hour.
+
+        By hour and section.
+        """
         if self.traffic is None or not self.traffic.incidents.rates_per_train_hour.any():
             return self
         traffic = copy(self.traffic)

@@ -192,7 +192,8 @@ class Line(LineTables):
         return self._spread(self[FIXED_TRAIN_PASSENGERS], "origin", "destination", "passengers")
 
     def fixed_trains(self, rows: pd.DataFrame | None = None) -> Floats:
-        """Return the trains an hour in `fixed_trains.csv`, or some of its rows, by day type, hour and section."""
+        """Return the trains an hour in `fixed_trains.csv`, or some of its rows, by day type, hour and
+        section."""
         rows = self[FIXED_TRAINS] if rows is None else rows
         return self._spread(rows, "from_station", "to_station", "trains_per_hour")
 
@@ -248,7 +249,8 @@ class Line(LineTables):
         for before, row in pairwise(stations.to_dict("records")):
             if row["station"] not in reached:
                 yield Problem(
-                    f"The track is in more than one piece: no section leads from {first} to {row['station']}.",
+                    f"The track is in more than one piece: no section leads from {first} to "
+                    f"{row['station']}.",
                     f"Add the rows that join them to {self.file_of(SECTIONS)}, such as from "
                     f"{before['station']} to {row['station']} and back.",
                     self.file_of(STATIONS),

@@ -119,7 +119,8 @@ def broken_rules(day: Day, plan: Floats, constraints: list[Constraint] | None = 
 
 
 def limits_reached(day: Day, plan: Floats) -> list[list[dict[str, bool]]]:
-    """Return, by period and route, the flags of `plan_costs` that the day's rules raise besides the period's."""
+    """Return, by period and route, the flags of `plan_costs` that the day's rules raise besides the
+    period's."""
     full = [
         each.weights
         for line in day.lines

@@ -133,7 +133,8 @@ class Day:
         )
 
     def net_arrivals(self, line: str, station: str) -> Floats:
-        """Return 1 for each trip that ends at the station and −1 for each that starts there, empty moves aside."""
+        """Return 1 for each trip that ends at the station and −1 for each that starts there, empty moves
+        aside."""
         return (1.0 * self.turning(line, station, 1) - self.turning(line, station, 0)) * ~self.moves_empty(
             line
         )

@@ -26,7 +26,8 @@ ALL_LIFTED = {key: value for lifted in LIFTED.values() for key, value in lifted.
 
 
 class Diagnosis:
-    """Of lines that are planned together, it looks at the first whose rules leave no plan beside those before."""
+    """Of lines that are planned together, it looks at the first whose rules leave no plan beside those
+    before."""
 
     def __init__(self, day: Day, time_limit_s: float) -> None:
         self._time_limit_s = time_limit_s

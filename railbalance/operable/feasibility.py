@@ -29,7 +29,8 @@ def operable_problems(days: Sequence[Day], settings: OperableSettings) -> list[P
         most = max(filter(None, needs), key=lambda need: need.trains, default=None)
         if most is not None and most.trains > rules.fleet:
             what = (
-                f"A fleet of {rules.fleet} cannot run the least service that the line's limits and rules allow at "
+                f"A fleet of {rules.fleet} cannot run the least service that the line's limits and rules "
+                "allow at "
                 f"{most.hour:02d}:00 on a {most.day_type}."
             )
             mend = (

@@ -64,7 +64,8 @@ class _Part:
         return plan
 
     def options(self, fleets: Fleets) -> tuple[Floats, Floats]:
-        """Return every plan if they can be listed, and otherwise those found and their neighbours, with costs."""
+        """Return every plan if they can be listed, and otherwise those found and their neighbours, with
+        costs."""
         solver, problem = self.solver, self.solver.problem
         limits = problem.rows_of(fleet_limits(_with_fleets(self.day, fleets)))
         if solver.points is not None:
@@ -97,8 +98,8 @@ class _Part:
 class Planner:
     """Its plans' costs are in currency, and leave out what no plan can change.
 
-    A `start` is a plan that meets the rules. It is kept if the solver finds nothing in time. Without `prove`, a
-    plan of several lines is only searched for, which is far quicker and gives no bound.
+    A `start` is a plan that meets the rules. It is kept if the solver finds nothing in time. Without
+    `prove`, a plan of several lines is only searched for, which is far quicker and gives no bound.
     """
 
     def __init__(self, day: Day, prices: Prices, time_limit_s: float) -> None:

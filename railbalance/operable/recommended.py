@@ -29,7 +29,10 @@ class Recommended:
 
 
 def preferred_scenarios(settings: Settings) -> Sequence[str]:
-    """Return the scenarios in order. The first that has a plan is recommended, and `optimal` always has one."""
+    """Return the scenarios in order.
+
+    The first that has a plan is recommended, and `optimal` always has one.
+    """
     order = ("same_budget", "operable", "optimal")
     return order[order.index(settings.recommended if settings.operable.enabled else "optimal") :]
 

@@ -33,7 +33,9 @@ class Rounds:
 
 
 def solve_in_rounds(planner: Planner, scenario: str, settings: OperableSettings) -> Rounds:
-    """Solve until the plan stops changing. If it never does, take the one that costs least with its own later hours.
+    """Solve until the plan stops changing.
+
+    If it never does, take the one that costs least with its own later hours.
 
     A network's plan is only searched for until it stops changing, and then solved with a bound.
     """

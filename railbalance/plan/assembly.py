@@ -103,7 +103,8 @@ class Assembly:
                 yield self._period(corridor, *slot, demand)
 
     def _period(self, corridor: Corridor, day_type: int, hour: int, demand: Demand) -> Period:
-        """A shared section takes the least of its lines' capacities, and the mean of the rest by today's trains."""
+        """A shared section takes the least of its lines' capacities, and the mean of the rest by today's
+        trains."""
         models, tracks = list(self.models.values()), corridor.tracks
         places = self._section_at[:, tracks]
         weights = self._today[:, day_type, hour, tracks]
@@ -193,7 +194,10 @@ def _takes_direct_trains(models: Sequence[LineModel]) -> bool:
     rule = costs.waiting_rule if costs else None
     expresses = [each for line in lines for each in line.patterns if each.is_express]
     if rule == "least_served_section" and expresses:
-        what = f"Pattern {expresses[0].name} of {expresses[0].line} skips stations, which this rule cannot price."
+        what = (
+            f"Pattern {expresses[0].name} of {expresses[0].line} skips stations, which this rule cannot "
+            "price."
+        )
         raise InputError(Problem(what, "Use direct_trains.", setting="costs.waiting_rule"))
     return rule == "direct_trains" if rule else len(lines) > 1 or not lines[0].is_plain
 

@@ -48,7 +48,8 @@ class _Curves:
         return [key | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def _plans_around(self, route: Route, optimal: Floats, one_train: Floats) -> Iterator[Floats]:
-        """Each step adds or takes one train over the section: within the limits if it can, and the cheapest."""
+        """Each step adds or takes one train over the section: within the limits if it can, and the
+        cheapest."""
         yield optimal
         for changes in (one_train, -one_train):
             plan, reach = optimal, self.period.limits[route.line.name].max_trains_per_hour

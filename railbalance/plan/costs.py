@@ -145,7 +145,10 @@ def trip_costs(period: Period, prices: Prices, plan: Floats, use: Use) -> dict[s
 
 
 def route_costs(period: Period, prices: Prices, plan: Floats, use: Use | None = None) -> dict[str, Floats]:
-    """Return each cost term by route. A section's costs, and a ride's, are split by the share of the trains."""
+    """Return each cost term by route.
+
+    A section's costs, and a ride's, are split by the share of the trains.
+    """
     shares = route_shares(period, plan)
     costs = {term: shares @ cost for term, cost in section_costs(period, prices, period.supply(plan)).items()}
     of_trips = trip_costs(period, prices, plan, use or use_of(period, prices, plan))

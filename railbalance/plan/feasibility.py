@@ -45,7 +45,8 @@ def no_plan_problem(period: Period) -> Problem:
         fullest = int((period.load / period.most_places).argmax())
         needed = int(np.ceil((period.load[fullest] - NEGLIGIBLE_PASSENGERS) / per_train[fullest]))
         what = (
-            f"No plan for {period.name} has a place for everyone: {period.load[fullest]:,.0f} passengers from "
+            f"No plan for {period.name} has a place for everyone: {period.load[fullest]:,.0f} passengers "
+            "from "
             f"{period.corridor.section_names[fullest]} need {needed} trains an hour."
         )
         mends.append("turn off carry_all_passengers")
@@ -56,7 +57,8 @@ def no_plan_problem(period: Period) -> Problem:
         ranges = dict.fromkeys(f"{each.min_trains_per_hour} to {each.max_trains_per_hour}" for each in limits)
         express = " An express counts as more than one train." if period.corridor.gain_min.any() else ""
         what = (
-            f"No mix of the patterns of {period.corridor.name} gives every section {' or '.join(ranges)} trains "
+            f"No mix of the patterns of {period.corridor.name} gives every section {' or '.join(ranges)} "
+            "trains "
             f"an hour{' within the turnbacks' if has_turnbacks else ''}.{express}"
         )
         mends += ["lower min_trains_per_hour", "add a pattern over the whole line"]
@@ -87,8 +89,10 @@ def _shared_track_problem(period: Period) -> Problem | None:
     if fixed := period.fixed_trains[section]:
         parts.append(f"{fixed:g} that are not planned")
     what = (
-        f"The least service from {corridor.section_names[section]} is {least @ on_section[:, section] + fixed:g} "
-        f"trains an hour ({', '.join(parts)}) at {period.hour:02d}:00 on a {period.day_type}, but that shared "
+        f"The least service from {corridor.section_names[section]} is "
+        f"{least @ on_section[:, section] + fixed:g} "
+        f"trains an hour ({', '.join(parts)}) at {period.hour:02d}:00 on a {period.day_type}, but that "
+        "shared "
         f"section takes {period.shared_limit[section]:.4g}."
     )
     hint = (

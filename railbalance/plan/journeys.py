@@ -1,4 +1,5 @@
-"""How passengers use a plan's trains: what they wait for, where they change, and what each pattern carries."""
+"""How passengers use a plan's trains: what they wait for, where they change, and what each pattern
+carries."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,9 +44,9 @@ class Use:
 class Journeys:
     """The legs of a corridor, reduced to what a plan can change about them.
 
-    A leg is one or more stretches, with a change that nobody can avoid between each two. A stretch has options,
-    and an option is a list of rides. With `direct_trains` a passenger takes the cheapest option. Without it,
-    each option is one zone on the way, and the passenger waits for the dearest.
+    A leg is one or more stretches, with a change that nobody can avoid between each two. A stretch has
+    options, and an option is a list of rides. With `direct_trains` a passenger takes the cheapest option.
+    Without it, each option is one zone on the way, and the passenger waits for the dearest.
     """
 
     def __init__(
@@ -60,7 +61,8 @@ class Journeys:
         """By stretch, each option's rides."""
         self._ride_numbers: dict[Ride, int] = {}
         self._parts: list[tuple[int, int, int, int, int, int]] = []
-        """Each ride of each option of each leg: the leg, stretch, option and ride, and its span of the path."""
+        """Each ride of each option of each leg: the leg, stretch, option and ride, and its span of the
+        path."""
         stretches = self._direct_trains() if direct_trains else self._least_served()
         self.rides = list(self._ride_numbers)
         self.stretches = _incidence(stretches, len(self.options))
@@ -80,7 +82,10 @@ class Journeys:
         return _reduced(np.minimum, self._set_min(plans, waiting_weight), self._first_set)
 
     def weighted_min(self, riders: Floats, plans: Floats, waiting_weight: float) -> Floats:
-        """Return each plan's weighted waits and chosen changes, less the time saved. `riders` is by stretch."""
+        """Return each plan's weighted waits and chosen changes, less the time saved.
+
+        `riders` is by stretch.
+        """
         options = self._option_min(self.ride_min(plans, waiting_weight))
         chosen = _reduced(np.minimum if self.direct_trains else np.maximum, options, self._first_option)
         return np.asarray(np.einsum("s,sn->n", riders[riders > 0], chosen[riders > 0]))

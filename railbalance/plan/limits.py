@@ -41,7 +41,8 @@ def period_constraints(period: Period) -> list[Constraint]:
 
 
 def least_frequencies(period: Period) -> Iterator[Constraint]:
-    """Σ f ≥ the line's minimum, over its patterns that run on a section, and those that call at either end."""
+    """Σ f ≥ the line's minimum, over its patterns that run on a section, and those that call at either
+    end."""
     corridor, calls = period.corridor, period.corridor.calls
     for line, own in zip(corridor.lines, corridor.of_line, strict=True):
         for weights in _distinct(np.vstack([calls.runs, calls.boards, calls.alights]) * own):

@@ -206,7 +206,8 @@ class PeriodCosts:
 
 
 def ride_min(trains: Floats, saved_min: Floats, waiting_weight: float) -> Floats:
-    """Return a ride's weighted wait less its time saved, from its trains by speed (row), the quickest first."""
+    """Return a ride's weighted wait less its time saved, from its trains by speed (row), the quickest
+    first."""
     so_far = trains.cumsum(axis=0)
     spent = waiting_weight * MEAN_WAIT_MIN - (trains * saved_min[:, None]).cumsum(axis=0)
     return np.asarray(
@@ -215,7 +216,10 @@ def ride_min(trains: Floats, saved_min: Floats, waiting_weight: float) -> Floats
 
 
 def _zones(period: Period) -> list[tuple[Bools, Ints]]:
-    """Group the sections that the same patterns cover. Return each zone's kinds of train, and its sections."""
+    """Group the sections that the same patterns cover.
+
+    Return each zone's kinds of train, and its sections.
+    """
     corridor = period.corridor
     sections: dict[bytes, list[int]] = defaultdict(list)
     for section, slots in enumerate(period.slots.T):

@@ -40,7 +40,10 @@ class Supply:
 
 @dataclass(frozen=True, eq=False)
 class Period:
-    """A plan for it gives the trains an hour of each of the corridor's patterns. Its arrays are by section."""
+    """A plan for it gives the trains an hour of each of the corridor's patterns.
+
+    Its arrays are by section.
+    """
 
     corridor: Corridor
     day_type: str

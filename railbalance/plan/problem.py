@@ -1,4 +1,7 @@
-"""Periods and the constraints that tie them, as every solver sees them. A period alone is the simplest case."""
+"""Periods and the constraints that tie them, as every solver sees them.
+
+A period alone is the simplest case.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -234,7 +234,10 @@ class Program:
     def _charge_by_row(
         self, table: _Table, minutes: Floats, options: list[pulp.LpVariable], passengers: float
     ) -> None:
-        """Σ use = taken, and each row's use ≤ the row's own share. This relaxes far less than a bound does."""
+        """Σ use = taken, and each row's use ≤ the row's own share.
+
+        This relaxes far less than a bound does.
+        """
         uses = []
         for share, cost in zip(table.shares, minutes.tolist(), strict=True):
             if np.isfinite(cost):
@@ -246,7 +249,8 @@ class Program:
     def _charge_by_bound(
         self, table: _Table, minutes: Floats, options: list[pulp.LpVariable], passengers: float
     ) -> None:
-        """extra ≥ the ride's cost − its least − its range × (1 − taken), and a ride with no train is not taken."""
+        """extra ≥ the ride's cost − its least − its range × (1 − taken), and a ride with no train is not
+        taken."""
         runs = np.isfinite(minutes)
         least, most = (minutes[runs].min(), minutes[runs].max()) if runs.any() else (0.0, 0.0)
         extra = self.variable(None)
@@ -292,7 +296,8 @@ def _expression(table: _Table, values: Floats) -> list[tuple[pulp.LpVariable | N
 
 
 class _Highs(pulp.HiGHS):  # type: ignore[misc]
-    """PuLP's solver, with a starting point and the bound. It hands the model over at once, which is faster."""
+    """PuLP's solver, with a starting point and the bound. It hands the model over at once, which is
+    faster."""
 
     def __init__(self, trains: list[pulp.LpVariable], start: Floats | None, **options: Any) -> None:
         super().__init__(msg=False, threads=1, **options)

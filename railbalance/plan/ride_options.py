@@ -43,7 +43,10 @@ class RideOptions:
         self._options: dict[Stretch, list[Option]] = {(): [()]}
 
     def stretches(self, path: Sequence[int]) -> Iterator[tuple[Stretch, list[int]]]:
-        """Cut a path wherever everyone must change. Yield each part's steps, and where in the path they end."""
+        """Cut a path wherever everyone must change.
+
+        Yield each part's steps, and where in the path they end.
+        """
         steps: list[Step] = []
         ends: list[int] = []
         for end, move in enumerate(pairwise((-1, *path)), start=1):
@@ -59,7 +62,10 @@ class RideOptions:
         yield tuple(steps), ends
 
     def options(self, steps: Stretch) -> list[Option]:
-        """Return the ways to cover the steps, the fewest rides first. Of equal ones, the later change stays."""
+        """Return the ways to cover the steps, the fewest rides first.
+
+        Of equal ones, the later change stays.
+        """
         if steps not in self._options:
             found = [
                 (*before, (ride, len(steps)))

@@ -28,7 +28,8 @@ def plan_scenarios(period: Period, prices: Prices) -> dict[str, Plan]:
 def least_cost(
     period: Period, prices: Prices, left_out: Collection[str] = (), start: Floats | None = None
 ) -> Plan:
-    """Return the cheapest plan with its cost and bound in currency, after pricing it again outside the solver."""
+    """Return the cheapest plan with its cost and bound in currency, after pricing it again outside the
+    solver."""
     plan = _plan_or_refuse(period, cost_objective(prices, left_out), start)
     plan = in_currency(plan, prices)
     # With waiting left out, the solver's passengers choose their trains as if it were free.

@@ -48,7 +48,8 @@ class Paths:
     def __init__(self, rides: Rides, usable: Bools, transfer_penalty_min: float) -> None:
         self._rides, self._size, self._usable = rides, rides.network.size, np.flatnonzero(usable)
         self._start, self._end = rides.start[self._usable], rides.end[self._usable]
-        # Every ride bears the penalty, which ranks paths alike. One tick at least, so that nobody changes idly.
+        # Every ride bears the penalty, which ranks paths alike. One tick at least, so that nobody changes
+        # idly.
         penalty = max(1, round(transfer_penalty_min * TICKS_A_MIN))
         cost = rides.ticks[self._usable] + penalty
         self._least = self._least_costs(cost)
@@ -74,7 +75,8 @@ class Paths:
         )
         pairs, taken, shares = [], [], []
         for origin, found in enumerate(self._on_a_path):
-            # Most rides end at the destination. Only those that end at a change are tried against every other.
+            # Most rides end at the destination. Only those that end at a change are tried against every
+            # other.
             to_change = found[np.isin(end[found], start[found])]
             onward = least[end[to_change]]
             total = least[origin, end[to_change], None] + onward

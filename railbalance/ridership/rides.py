@@ -64,7 +64,10 @@ class Offer:
 
     @cached_property
     def to_timing_point_min(self) -> Floats:
-        """For each ride, the minutes from boarding until its train passes the timing point. May be negative."""
+        """For each ride, the minutes from boarding until its train passes the timing point.
+
+        May be negative.
+        """
         line = self.line
         minutes = np.zeros(line.incidence.shape)
         for row, pattern in zip(minutes, line.patterns, strict=True):
@@ -101,7 +104,8 @@ class Offer:
 
 
 class Rides:
-    """The network's rides. `at_timing_point` is whether the trains count in the hour in which they pass it."""
+    """The network's rides. `at_timing_point` is whether the trains count in the hour in which they pass
+    it."""
 
     def __init__(self, network: Network, at_timing_point: bool = False) -> None:
         self.network, self.at_timing_point = network, at_timing_point

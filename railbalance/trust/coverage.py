@@ -60,7 +60,10 @@ def has_incidents_to_draw(model: GroupModel, year: list[PlannedPeriod]) -> bool:
 def coverage_of(
     model: GroupModel, year: list[PlannedPeriod], day_type: str, ridership: RidershipDraws | None
 ) -> Coverage:
-    """Say what the draws of one day type's periods cover. `ridership` is None where it cannot be resampled."""
+    """Say what the draws of one day type's periods cover.
+
+    `ridership` is None where it cannot be resampled.
+    """
     days, gaps = 0, [reason for line in model.lines if (reason := _why_no_incidents(line))]
     if measured_sections(year).all():
         gaps = ["incident delay is a measured table"]
