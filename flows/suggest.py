@@ -10,7 +10,6 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile, TemporaryDirectory
 
 import numpy as np
-from railbalance.ridership.network import Network
 from scipy.sparse.csgraph import shortest_path
 
 from data_contracts.calendar import add_months, month_of
@@ -19,6 +18,7 @@ from data_contracts.errors import SETTINGS_FILE, InputError, Problem
 from data_contracts.line_tables import SECTIONS, STATIONS
 from data_contracts.settings.loading import load_settings, parse_settings
 from data_contracts.settings.workspace import Settings
+from railbalance.network.network import Network
 from tasks.ingest import read_inbox, reading_context
 from warehouse.intake.loading.inbox import inbox_folder
 from warehouse.intake.places import Gazetteer
