@@ -8,13 +8,13 @@ import pandas as pd
 from data_contracts.calendar import DAY_TYPES
 from flows.scaffold.files import NEXT_STEPS, workspace_files
 from flows.scaffold.folder import write_workspace
-from railbalance.gtfs.draft import FULL_PATTERN, LineDraft
+from railbalance.gtfs.draft import FULL_PATTERN, LineDraft, PatternDraft, Railway
 
 
 def write_blank_workspace(folder: Path) -> list[str]:
     """Write the workspace, and return what to do next."""
     line = _placeholder_line()
-    write_workspace(folder, workspace_files("My railway", None, [line], is_placeholder=True))
+    write_workspace(folder, workspace_files(Railway("My railway", [line]), is_placeholder=True))
     return [
         f"The line in lines/{line.key} is a placeholder. Put in your own stations, running times and "
         "timetable, and name its directions and patterns in the settings. If you have a GTFS feed, "
@@ -37,7 +37,11 @@ def _placeholder_line() -> LineDraft:
         key="line1",
         also_known_as=(),
         directions=directions,
-        patterns={FULL_PATTERN: (names[0], names[-1]), "short": (names[1], names[-1])},
+        patterns={
+            FULL_PATTERN: PatternDraft((names[0], names[-1])),
+            "short": PatternDraft((names[1], names[-1])),
+        },
+        timing_point=names[1],
         min_trains_per_hour=4,
         max_trains_per_hour=24,
         stations=stations.assign(also_known_as="", assumed="station;km;dwell_s"),

@@ -7,8 +7,10 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from data_contracts.errors import SETTINGS_FILE
-from railbalance.gtfs.draft import SERVICE_DAY_START_HOUR, LineDraft
+from railbalance.gtfs.currency import price_scale
+from railbalance.gtfs.draft import PatternDraft, Railway
 
+ASSUMED_CURRENCY = "EUR"
 NEXT_STEPS = (
     f"Replace the values marked ASSUMED in {SETTINGS_FILE}: costs, places per train, limits, train and "
     "signalling.",
@@ -19,22 +21,27 @@ NEXT_STEPS = (
 
 
 def workspace_files(
-    name: str,
-    timezone: str | None,
-    lines: Sequence[LineDraft],
-    *,
-    start_hour: int = SERVICE_DAY_START_HOUR,
-    is_placeholder: bool = False,
+    railway: Railway, *, shared_limit: int | None = None, is_placeholder: bool = False
 ) -> dict[str, str]:
-    """Each file's text by its path. With `is_placeholder`, the lines themselves are marked as assumed."""
+    """Return each file's text by its path. With `is_placeholder`, the lines themselves are marked as assumed.
+
+    `shared_limit` is the most trains an hour on shared track, where its capacity is not to be the limit.
+    """
     environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
-    environment.filters["text"] = _quoted
+    environment.filters |= {"text": _quoted, "pattern": _pattern_setting}
     template = environment.from_string((files(__package__) / "railbalance.yaml.j2").read_text("utf-8"))
+    currency, currency_source = railway.currency or (ASSUMED_CURRENCY, None)
+    lines = railway.lines
     settings = template.render(
-        name=name,
-        timezone=timezone,
+        name=railway.name,
+        timezone=railway.timezone,
+        currency=currency,
+        currency_source=currency_source,
+        price_scale=price_scale(currency),
         lines=lines,
-        start_hour=start_hour,
+        start_hour=railway.start_hour,
+        has_timing_points=all(line.timing_point for line in lines),
+        shared_limit=shared_limit,
         is_placeholder=is_placeholder,
     )
     texts = {SETTINGS_FILE: settings}
@@ -45,6 +52,14 @@ def workspace_files(
             # Without the mark, Excel opens UTF-8 as the local code page and spoils the names.
             texts[f"lines/{line.key}/{table}.csv"] = text if text.isascii() else f"\ufeff{text}"
     return texts
+
+
+def _pattern_setting(pattern: PatternDraft) -> str:
+    if not pattern.via and not pattern.skips:
+        return _quoted(pattern.ends)
+    return (
+        "{" + ", ".join(f"{key}: {_quoted(names)}" for key, names in pattern._asdict().items() if names) + "}"
+    )
 
 
 def _quoted(value: str | Sequence[str]) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -13,7 +14,7 @@ from data_contracts.settings.workspace import Settings
 from railbalance.gtfs.days import WEEKDAYS
 from railbalance.gtfs.frequencies import hourly_windows
 from railbalance.gtfs.wording import clean
-from railbalance.route import Route, routes_of
+from railbalance.network.line import Line, Pattern
 
 # GTFS requires an address, and the settings hold none. This one is reserved for examples.
 PLACEHOLDER_URL = "https://example.com"
@@ -33,16 +34,16 @@ def plan_feed(
     """
     running = plan[plan["trains_per_hour"] > 0]
     planned = set(running["line"])
-    placed = [lines[name] for name in sorted(planned) if _has_coordinates(lines[name])]
+    placed = [Line.of(lines[name]) for name in sorted(planned) if _has_coordinates(lines[name])]
     if not placed:
         return None
+    placed = _with_ids(placed)
     by_line = [
-        line_files(line, number, running[running["line"] == line.name])
+        _line_files(line, number, running[running["line"] == line.name], settings)
         for number, line in enumerate(placed, start=1)
     ]
     files = {name: pd.concat([files[name] for files in by_line]) for name in by_line[0]}
-    if files["frequencies"]["trains_per_hour"].isna().all():
-        del files["frequencies"]["trains_per_hour"]
+    files["stops"] = files["stops"].drop_duplicates("stop_id")
     day_types: list[str] = [day for day in DAY_TYPES if day in set(files["trips"]["service_id"])]
     files |= {
         "agency": _agency(settings),
@@ -57,6 +58,25 @@ def _has_coordinates(line: LineTables) -> bool:
     return bool(line[STATIONS][["lat", "lon"]].notna().all(axis=None))
 
 
+def _with_ids(lines: list[Line]) -> list[Line]:
+    """Give every station a `stop_id`. The operator's ids are kept, unless one stands for two things."""
+    routes = Counter(id_ for line in lines for id_ in {line.name, line.settings.route_id})
+    stops = pd.concat([line[STATIONS] for line in lines]).groupby("stop_id")["station"].nunique()
+    with_ids = []
+    for number, line in enumerate(lines, start=1):
+        ids = []
+        for position, given in enumerate(line[STATIONS]["stop_id"], start=1):
+            made_up = f"{number}-{position}"
+            while made_up in stops:
+                made_up += "x"
+            ids.append(given if stops.get(given) == 1 else made_up)
+        route_id = line.settings.route_id if routes[line.settings.route_id] == 1 else None
+        settings = line.settings.model_copy(update={"route_id": route_id})
+        frames = line.frames | {STATIONS.name: line[STATIONS].assign(stop_id=ids)}
+        with_ids.append(Line(line.name, settings, frames))
+    return with_ids
+
+
 def _agency(settings: Settings) -> pd.DataFrame:
     row = {
         "agency_id": _AGENCY_ID,
@@ -67,19 +87,32 @@ def _agency(settings: Settings) -> pd.DataFrame:
     return pd.DataFrame([row])
 
 
-def _routes(lines: list[LineTables], settings: Settings, month: str) -> pd.DataFrame:
+def _route_id(line: Line) -> str:
+    return line.settings.route_id or line.name
+
+
+def _routes(lines: list[Line], settings: Settings, month: str) -> pd.DataFrame:
     origin = " Some of its inputs are synthetic." if settings.synthetic else ""
     return pd.DataFrame(
         {
-            "route_id": line.name,
+            "route_id": _route_id(line),
             "agency_id": _AGENCY_ID,
             "route_short_name": "",
             "route_long_name": clean(line.name) or "Line",
             "route_desc": f"A plan for {month}, not a public timetable.{origin}",
             "route_type": _ROUTE_TYPES[line.settings.mode],
+            "route_color": line.settings.colour and line.settings.colour.removeprefix("#"),
+            "route_text_color": line.settings.colour and _text_colour(line.settings.colour),
+            "timing_point": clean(line.timing_point) if settings.hours_at == "timing_point" else None,
         }
         for line in lines
     )
+
+
+def _text_colour(colour: str) -> str:
+    """Black or white, whichever is easier to read on that colour."""
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return "000000" if 0.3 * red + 0.59 * green + 0.11 * blue > 127 else "FFFFFF"
 
 
 def _calendar(day_types: list[str], month: str) -> pd.DataFrame:
@@ -113,18 +146,20 @@ def _zipped(files: Mapping[str, pd.DataFrame]) -> bytes:
         for name in sorted(name for name in files if not files[name].empty):
             member = zipfile.ZipInfo(f"{name}.txt")
             member.create_system, member.external_attr = 3, 0o644 << 16
-            archive.writestr(member, files[name].to_csv(index=False, lineterminator="\n"))
+            used = files[name].dropna(axis="columns", how="all")
+            archive.writestr(member, used.to_csv(index=False, lineterminator="\n"))
     return buffer.getvalue()
 
 
-def line_files(line: LineTables, number: int, plan: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """By the file's name without .txt. Ids are made from `number` and positions, so no two can clash."""
+def _line_files(line: Line, number: int, plan: pd.DataFrame, settings: Settings) -> dict[str, pd.DataFrame]:
+    """One line's rows, by the file's name without .txt. Trips' ids hold `number`, so none can clash."""
     stations = line[STATIONS].set_index("station")
-    stations["stop_id"] = [f"{number}-{position}" for position in range(1, len(stations) + 1)]
-    routes = {route.direction: route for route in routes_of(line)}
+    patterns = {(pattern.direction, pattern.name): pattern for pattern in line.patterns}
     by_trip = [
-        _trip_files(routes[hours["direction"].iloc[0]], line, stations, f"{number}-{index}", hours)
-        for index, (_, hours) in enumerate(plan.sort_values("hour").groupby(_TRIP), start=1)
+        _trip_files(line, patterns[str(direction), str(name)], stations, f"{number}-{index}", hours, settings)
+        for index, ((_, direction, name), hours) in enumerate(
+            plan.sort_values("hour").groupby(_TRIP), start=1
+        )
     ]
     files = {name: pd.concat([files[name] for files in by_trip]) for name in by_trip[0]}
     stops = {
@@ -132,62 +167,76 @@ def line_files(line: LineTables, number: int, plan: pd.DataFrame) -> dict[str, p
         "stop_name": [clean(name) or "Stop" for name in stations.index],
         "stop_lat": _decimals(stations["lat"], 6),
         "stop_lon": _decimals(stations["lon"], 6),
+        "stop_code": stations["stop_code"],
     }
-    directions = {"route_id": line.name, "direction_id": [0, 1], "direction": [*map(clean, routes)]}
+    directions = {
+        "route_id": _route_id(line),
+        "direction_id": [0, 1],
+        "direction": [*map(clean, line.settings.directions)],
+    }
     return files | {"stops": pd.DataFrame(stops), "directions": pd.DataFrame(directions)}
 
 
 def _trip_files(
-    route: Route, line: LineTables, stations: pd.DataFrame, trip_id: str, hours: pd.DataFrame
+    line: Line,
+    pattern: Pattern,
+    stations: pd.DataFrame,
+    trip_id: str,
+    hours: pd.DataFrame,
+    settings: Settings,
 ) -> dict[str, pd.DataFrame]:
     """`hours` are the plan's rows for one day type, direction and pattern, in order."""
     if hours["hour"].duplicated().any():
-        raise ValueError(f"The plan gives an hour of {route.line} twice. Pass one scenario's rows.")
-    day_type, _, pattern = hours[_TRIP].iloc[0]
-    first, last = route.patterns[pattern]
-    calls = stations.loc[list(route.stations[first : last + 1])]
-    km = _decimals((calls["km"] - calls["km"].iloc[0]).abs(), 4)
+        raise ValueError(f"The plan gives an hour of {line.name} twice. Pass one scenario's rows.")
+    passed = stations.loc[list(pattern.stations)]
+    km = _decimals(np.r_[0, np.cumsum([line.sections[number].km for number in pattern.sections])], 4)
     # Rounding the sums, and not each section, keeps the error from growing along the line.
-    departure_s = hours["hour"].iloc[0] * 3600 + np.r_[0, route.section_min[first:last].cumsum()] * 60
-    arrival_s = departure_s - np.r_[0, calls["dwell_s"].to_numpy(float)[1:]]
-    departure_s[-1] = arrival_s[-1]
+    leaves_s = np.r_[0, np.cumsum(pattern.section_min)] * 60
+    arrives_s = leaves_s - np.r_[0, passed["dwell_s"].to_numpy(float)[1:]]
+    leaves_s[-1] = arrives_s[-1]
+    first_hour_s, offset_s = int(hours["hour"].iloc[0]) * 3600, None
+    if settings.hours_at == "timing_point":
+        # Trains set out early enough to pass the timing point in their hour, but GTFS has no time before 0.
+        offset_s = min(round(leaves_s[line.timing_place(pattern)]), first_hour_s)
+    start_s = first_hour_s - (offset_s or 0)
     trip = {
-        "route_id": line.name,
-        "service_id": day_type,
+        "route_id": _route_id(line),
+        "service_id": hours["day_type"].iloc[0],
         "trip_id": trip_id,
-        "trip_headsign": clean(calls.index[-1]),
-        "direction_id": line.settings.directions.index(route.direction),
+        "trip_headsign": clean(pattern.stations[-1]),
+        "direction_id": line.settings.directions.index(pattern.direction),
         "shape_id": trip_id,
-        "pattern_name": clean(pattern) or "pattern",
+        "pattern_name": clean(pattern.name) or "pattern",
+        "timing_offset_s": offset_s,
     }
     stop_times = {
         "trip_id": trip_id,
-        "arrival_time": _clock(arrival_s),
-        "departure_time": _clock(departure_s),
-        "stop_id": calls["stop_id"].tolist(),
-        "stop_sequence": range(1, len(calls) + 1),
+        "arrival_time": _clock(start_s + arrives_s),
+        "departure_time": _clock(start_s + leaves_s),
+        "stop_id": passed["stop_id"].tolist(),
+        "stop_sequence": range(1, len(passed) + 1),
         "shape_dist_traveled": km,
     }
     shape = {
         "shape_id": trip_id,
-        "shape_pt_lat": _decimals(calls["lat"], 6),
-        "shape_pt_lon": _decimals(calls["lon"], 6),
-        "shape_pt_sequence": range(1, len(calls) + 1),
+        "shape_pt_lat": _decimals(passed["lat"], 6),
+        "shape_pt_lon": _decimals(passed["lon"], 6),
+        "shape_pt_sequence": range(1, len(passed) + 1),
         "shape_dist_traveled": km,
     }
     return {
         "trips": pd.DataFrame([trip]),
-        "stop_times": pd.DataFrame(stop_times),
+        "stop_times": pd.DataFrame(stop_times)[list(pattern.calls)],
         "shapes": pd.DataFrame(shape),
-        "frequencies": _frequencies(trip_id, hours),
+        "frequencies": _frequencies(trip_id, hours, offset_s or 0),
     }
 
 
-def _frequencies(trip_id: str, hours: pd.DataFrame) -> pd.DataFrame:
+def _frequencies(trip_id: str, hours: pd.DataFrame, offset_s: int) -> pd.DataFrame:
     """Whole seconds cannot state every fraction of a train, so a fraction also has a column of its own."""
     trains = hours["trains_per_hour"].astype(float)
     headway_s, length_s = hourly_windows(trains)
-    start_s = hours["hour"].astype(int) * 3600
+    start_s = hours["hour"].astype(int) * 3600 - offset_s
     return pd.DataFrame(
         {
             "trip_id": trip_id,
@@ -204,5 +253,5 @@ def _clock(seconds: Iterable[float]) -> list[str]:
     return [f"{s // 3600:02d}:{s // 60 % 60:02d}:{s % 60:02d}" for s in map(round, seconds)]
 
 
-def _decimals(values: pd.Series, places: int) -> list[str]:
+def _decimals(values: Iterable[float], places: int) -> list[str]:
     return [f"{value:.{places}f}" for value in values]

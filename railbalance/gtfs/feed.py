@@ -21,8 +21,10 @@ MOST_UNPACKED_BYTES = 4 * 1024**3
 MOST_ROWS_KEPT = 10_000_000
 _ROWS_AT_ONCE = 250_000
 _LONGEST_HEADER = 10_000
+_MAX_TRAILING_COMMAS = 8
 _NEEDED = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
-_USED = (*_NEEDED, "agency.txt", "calendar.txt", "calendar_dates.txt", "frequencies.txt", "directions.txt")
+_OPTIONAL = "agency calendar calendar_dates directions fare_attributes fare_products frequencies transfers"
+_USED = (*_NEEDED, *(f"{name}.txt" for name in _OPTIONAL.split()))
 _DAMAGED = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError)
 
 
@@ -108,11 +110,11 @@ class Feed:
             if column not in headers:
                 raise self.error(name, "It is missing.", "The first row must name it.", 1, column)
         text.seek(0)
-        # The header is parsed as a row, so that a longer row is an error and not a shift of the columns.
+        # The header is parsed as a row, and there are spare columns, so a longer row cannot shift the others.
         with pd.read_csv(
             text,
             sep=separator,
-            names=list(range(len(headers))),
+            names=list(range(len(headers) + _MAX_TRAILING_COMMAS)),
             dtype=str,
             na_filter=False,
             skip_blank_lines=False,
@@ -120,7 +122,13 @@ class Feed:
             chunksize=_ROWS_AT_ONCE,
         ) as chunks:
             for chunk in chunks:
-                named = chunk.set_axis(headers, axis="columns").set_axis(chunk.index + 1)
+                chunk.index += 1
+                is_long = (chunk.iloc[:, len(headers) :] != "").any(axis="columns")
+                if is_long.any():
+                    what = f"The row has more cells than the {len(headers)} that the first row names."
+                    mend = "Put quotes round a cell that holds a comma."
+                    raise self.error(name, what, mend, int(chunk.index[is_long][0]))
+                named = chunk.iloc[:, : len(headers)].set_axis(headers, axis="columns")
                 yield named.loc[named.index > 1, ~headers.duplicated()]
 
     @contextmanager

@@ -1,71 +1,86 @@
 """The lines of a feed, each drafted from the trains of its typical days."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from zoneinfo import available_timezones
 
+import networkx as nx
+import numpy as np
 import pandas as pd
 
 from data_contracts.calendar import DAY_TYPES
 from data_contracts.errors import InputError, Problem
 from data_contracts.line_tables import MOST_STATIONS
+from data_contracts.names import fold
+from railbalance.gtfs.currency import read_currency
 from railbalance.gtfs.days import plan_dates, read_service_dates, trains_on, typical_dates
-from railbalance.gtfs.directions import agreement, direction_names, read_direction_names
-from railbalance.gtfs.draft import SERVICE_DAY_START_HOUR, LineDraft
+from railbalance.gtfs.draft import SERVICE_DAY_START_HOUR, LineDraft, Railway
 from railbalance.gtfs.feed import Feed, open_feed
-from railbalance.gtfs.layout import Course, Layout, lay_out, main_row
 from railbalance.gtfs.routes import group_routes, line_names, read_routes
-from railbalance.gtfs.sections import measure_track
-from railbalance.gtfs.service import count_service
+from railbalance.gtfs.sections import Measurements, measure, moves_of, typical_hops
+from railbalance.gtfs.service import Service, count_service
+from railbalance.gtfs.stations import Stations, on_a_map
+from railbalance.gtfs.track import Section, Track, find_track
 from railbalance.gtfs.trips import Schedule, read_schedule, read_trips
-from railbalance.gtfs.wording import clean, counted, listed
+from railbalance.gtfs.wording import clean, counted, listed, made_distinct
 
 _LATEST_START_HOUR = 12
-RARE_STATION_SHARE = 0.05
+_MIN_DIRECTION_AGREEMENT = 0.9
+# A few depot runs should not decide which of a line's stations is the busiest.
+_NEARLY_AS_BUSY = 0.95
 
 
-@dataclass(frozen=True)
-class Railway:
-    name: str
-    timezone: str | None
-    """None where the feed names no known zone."""
-    start_hour: int
-    lines: list[LineDraft]
+class UnfitRouteError(Exception):
+    """The route cannot be written as a line. The message says why."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Line:
+    """A line whose track is known, and whose trains are yet to be counted."""
+
+    key: str
+    also_known_as: tuple[str, ...]
+    routes: pd.DataFrame
+    trains: pd.DataFrame
+    """Those of its typical days, with `day_type`."""
+    track: Track
+    measured: Measurements
     notes: list[str]
 
 
 def read_railway(path: Path, route_ids: Sequence[str] = ()) -> Railway:
-    """The lines of the routes named, or of every rail route. A named route that makes no line is an error."""
+    """Draft the lines of the routes named, or of every rail route. A named route must make a line."""
     feed = open_feed(path)
     routes = read_routes(feed, route_ids)
     schedule = read_schedule(feed, _trips_to_read(feed, routes))
     is_unnamed = schedule.trains["pattern_name"] == ""
     routes["is_plan"] = ~routes.index.isin(schedule.trains["route_id"][is_unnamed]) & (not is_unnamed.all())
     start_hour = SERVICE_DAY_START_HOUR if is_unnamed.any() else _start_hour_to_hold(schedule.trains)
-    direction_names = read_direction_names(feed)
-    service_dates = read_service_dates(feed, set(schedule.trains["service_id"]))
-    groups = group_routes(routes, schedule.trains)
-    lines, notes, unfit = [], [], []
-    for group, (key, aliases) in zip(groups, line_names(routes, groups).items(), strict=True):
-        trains = schedule.trains[schedule.trains["route_id"].isin(group)]
-        try:
-            named = direction_names[direction_names["route_id"].isin(group)]
-            typical = _typical_trains(trains, service_dates)
-            line, remarks = draft_line(key, aliases, typical, schedule, named, start_hour)
-        except UnfitRouteError as reason:
-            unfit.append(f"Route {' and '.join(group)} makes no line: {reason}.")
-            continue
-        lines.append(line)
-        remarks += _route_notes(routes.loc[group], schedule, service_dates)
-        notes += [f"{key}: {remark}" for remark in remarks]
+    lines, unfit = _surveyed_lines(feed, routes, schedule)
     if unfit and (route_ids or not lines):
         raise InputError(*(Problem(what, "Name other routes with --route.", str(path)) for what in unfit))
+
+    # A plan's hours are those of its own timing points, or of its trains' origins if it names none.
+    points = _timing_points(lines, schedule.stations) if is_unnamed.any() else _stated_timing_points(lines)
+    # directions.txt is a common extension of GTFS, so one in another form is no error.
+    named = feed.read("directions.txt", [], ["route_id", "direction_id", "direction"])
+    drafts, services, notes = [], [], []
+    for line, key, point in zip(lines, made_distinct(line.key for line in lines), points, strict=True):
+        directions = _direction_names(named[named["route_id"].isin(line.routes.index)], line)
+        services.append(count_service(line.trains, line.track, line.measured, directions, point, start_hour))
+        drafts.append(_draft(key, line, directions, point, services[-1]))
+        remarks = [_summary(line, drafts[-1]), *_shape_notes(line, drafts[-1]), *services[-1].notes]
+        notes += [f"{key}: {remark}" for remark in (*remarks, *line.measured.notes, *line.notes)]
+
     name, timezone = _agency(feed, routes[routes["is_wanted"]])
     if timezone is None:
         notes.append("agency.txt names no known time zone, so UTC is assumed. Set `timezone`.")
-    return Railway(name, timezone, start_hour, lines, [*notes, *unfit, *schedule.stations.notes])
+    notes += [*unfit, *schedule.stations.notes]
+    currency = read_currency(feed, timezone)
+    return Railway(name, drafts, timezone, currency, start_hour, _shared_peaks(services), notes)
 
 
 def _trips_to_read(feed: Feed, routes: pd.DataFrame) -> pd.DataFrame:
@@ -80,7 +95,8 @@ def _trips_to_read(feed: Feed, routes: pd.DataFrame) -> pd.DataFrame:
 
 def _start_hour_to_hold(plan: pd.DataFrame) -> int:
     """The start of the service day nearest to the usual one that leaves a plan's hours as they are."""
-    first, last = (int(start_s // 3600) for start_s in plan["start_s"].agg(["min", "max"]))
+    starts_s = plan["start_s"] + plan["timing_offset_s"].fillna(0)
+    first, last = (int(start_s // 3600) for start_s in starts_s.agg(["min", "max"]))
     return min(max(SERVICE_DAY_START_HOUR, last - 23), first, _LATEST_START_HOUR)
 
 
@@ -93,11 +109,11 @@ def _typical_trains(trains: pd.DataFrame, service_dates: pd.DataFrame) -> pd.Dat
 
 def _route_notes(routes: pd.DataFrame, schedule: Schedule, service_dates: pd.DataFrame) -> list[str]:
     notes = []
-    if len(routes) > 1:
-        ids = " and ".join(routes.index)
-        are_namesakes = routes.duplicated(["route_short_name", "route_long_name"]).any()
-        reason = "have one name and one track, and are joined" if are_namesakes else "are its two directions"
-        notes.append(f"Routes {ids} {reason}.")
+    if joined := int(schedule.through["route_id"].isin(routes.index).sum()):
+        notes.append(
+            f"The feed writes some trains as several trips: {counted(joined, 'trip')} that a train runs "
+            "straight after another, going on the same way, counted as part of that one."
+        )
     if not routes["is_rail"].all():
         notes.append("The feed does not list this as a rail route. It is taken because it was named.")
     if routes["is_main_line"].any():
@@ -122,103 +138,184 @@ def _agency(feed: Feed, routes: pd.DataFrame) -> tuple[str, str | None]:
     return listed(names, 3) or "My railway", next(iter(zones), None)
 
 
-class UnfitRouteError(Exception):
-    """The route cannot be written as a line. The message says why."""
+def _surveyed_lines(feed: Feed, routes: pd.DataFrame, schedule: Schedule) -> tuple[list[_Line], list[str]]:
+    """Each line with its track, and a sentence for each route that makes none."""
+    service_dates = read_service_dates(feed, set(schedule.trains["service_id"]))
+    moves = moves_of(schedule.calls)
+    groups = group_routes(routes, schedule, moves)
+    names = line_names(routes, [group for group, _ in groups])
+    lines, unfit = [], []
+    for (group, notes), (key, aliases) in zip(groups, names.items(), strict=True):
+        notes += _route_notes(routes.loc[group], schedule, service_dates)
+        try:
+            listed_trains = _typical_trains(
+                schedule.trains[schedule.trains["route_id"].isin(group)], service_dates
+            )
+            trains = listed_trains.drop_duplicates(
+                ["day_type", "stations", "start_s", "leaves_s", "pattern_name"]
+            )
+            if copies := len(listed_trains) - len(trains):
+                notes.append(f"Left out as exact copies of another train on the same date: {copies:,}.")
+            pieces = [(each, *_surveyed(each, moves, schedule.stations)) for each in _connected(trains)]
+        except UnfitRouteError as reason:
+            unfit.append(f"Route {' and '.join(group)} makes no line: {reason}.")
+            continue
+        if len(pieces) > 1:
+            notes.append(f"No train links its {len(pieces)} parts, so each is a line of its own.")
+        lines.append(_Line(key, aliases, routes.loc[group], *pieces[0], notes))
+        lines += [_Line(key, (), routes.loc[group], *piece, []) for piece in pieces[1:]]
+    return lines, unfit
 
 
-def draft_line(
-    key: str,
-    also_known_as: tuple[str, ...],
-    trains: pd.DataFrame,
-    schedule: Schedule,
-    named_directions: pd.DataFrame,
-    start_hour: int,
-) -> tuple[LineDraft, list[str]]:
-    """The line and its notes. `trains` are those of its typical days, with `day_type`."""
-    listed_count = len(trains)
-    trains = trains.drop_duplicates(["day_type", "stations", "start_s", "leaves_s", "pattern_name"])
+def _connected(trains: pd.DataFrame) -> list[pd.DataFrame]:
+    """The trains of each piece of track, the largest first."""
+    graph = nx.Graph([hop for course in dict.fromkeys(trains["stations"]) for hop in pairwise(course)])
+    pieces = sorted(nx.connected_components(graph), key=len, reverse=True)
+    return [trains[[course[0] in piece for course in trains["stations"]]] for piece in pieces]
+
+
+def _surveyed(trains: pd.DataFrame, moves: pd.DataFrame, stations: Stations) -> tuple[Track, Measurements]:
+    """The track, laid out so that the feed's direction 0, where it has one, is the first direction."""
     courses = Counter(trains["stations"])
-    layout = _layout(trains, courses)
-    places = schedule.stations.places
-    calls = schedule.calls.merge(trains["trip_id"].value_counts().rename("trains"), on="trip_id")
-    track = measure_track(layout.stations, calls, places)
-    directions = direction_names(named_directions, trains, layout, track.stations)
-    service = count_service(trains, layout, track.stations["km"].tolist(), directions, start_hour)
-    draft = LineDraft(
-        key,
-        also_known_as,
-        directions,
-        service.patterns,
-        service.min_trains_per_hour,
-        service.max_trains_per_hour,
-        track.stations,
-        track.sections,
-        service.timetable,
+    if (count := len({station for course in courses for station in course})) > MOST_STATIONS:
+        raise UnfitRouteError(f"it has {count:,} stations, and a line has at most {MOST_STATIONS}")
+    moves = moves.merge(trains["trip_id"].value_counts().rename("trains"), on="trip_id")
+    hops = typical_hops(moves)
+    track = find_track(courses, hops, stations.km)
+    if _agreement(trains, track) < 0:
+        track = find_track(courses, hops, stations.km, reverse=True)
+    return track, measure(track, moves, stations)
+
+
+def _agreement(trains: pd.DataFrame, track: Track) -> float:
+    """1 if the feed's direction 0 is always the first direction and 1 the second, and -1 for the reverse."""
+    signs = trains["direction_id"].map({"0": 1, "1": -1}).fillna(0)
+    by_course = {course: sum(track.progress(leg.path) for leg in legs) for course, legs in track.legs.items()}
+    progress = [by_course[course] for course in trains["stations"]]
+    return float((signs * progress).sum() / max(np.abs(progress).sum(), 1))
+
+
+def _direction_names(named: pd.DataFrame, line: _Line) -> tuple[str, str]:
+    """The feed's names, if it has one for each direction and its trains keep to them, or the compass's."""
+    down, up = ({clean(name) for name in named["direction"][named["direction_id"] == id_]} for id_ in "01")
+    are_distinct = len(down) == len(up) == 1 and len({"", *map(fold, down | up)}) == 3
+    if are_distinct and _agreement(line.trains, line.track) >= _MIN_DIRECTION_AGREEMENT:
+        return down.pop(), up.pop()
+    points = on_a_map(line.measured.stations.set_index("station"))
+    starts, ends = (points[list(side)].to_numpy() for side in zip(*line.track.sections, strict=True))
+    net = (ends - starts).sum()
+    if abs(net) >= 0.2 * line.measured.sections["km"].sum() / 2:
+        if abs(net.real) >= abs(net.imag):
+            return ("east", "west") if net.real > 0 else ("west", "east")
+        return ("north", "south") if net.imag > 0 else ("south", "north")
+    if not line.track.has_ring:
+        return ("forward", "back")
+    is_clockwise = (starts.conjugate() * ends).imag.sum() < 0
+    return ("clockwise", "anticlockwise") if is_clockwise else ("anticlockwise", "clockwise")
+
+
+def _timing_points(lines: list[_Line], stations: Stations) -> Iterator[str | None]:
+    """For each line, its station with the most trains of all lines.
+
+    Trains on track that is linked to the line's count first: a busy shuttle from one end says nothing about
+    where the lines must fit together. Of equally busy stations it is the middle one.
+    """
+    calls = [Counter(name for course in line.trains["stations"] for name in set(course)) for line in lines]
+    on_track = nx.Graph(
+        (number, frozenset(section)) for number, line in enumerate(lines) for section in line.track.sections
     )
-    notes = [_summary(draft, trains)]
-    if copies := listed_count - len(trains):
-        notes.append(f"Left out as exact copies of another train on the same date: {copies:,}.")
-    if service.timetable["direction"].nunique() == 1:
-        notes.append("Its trains run one way only, so the other direction has no timetable.")
-    return draft, [*notes, *_shape_notes(layout, courses), *service.notes, *track.notes]
+    of_all = sum(calls, Counter())
+    for number, line in enumerate(lines):
+        linked = nx.node_connected_component(on_track, number)
+        of_linked = sum((each for other, each in enumerate(calls) if other in linked), Counter())
+        most = max(of_linked[name] for name in line.track.stations)
+        busy = [name for name in line.track.stations if of_linked[name] >= _NEARLY_AS_BUSY * most]
+        most = max(of_all[name] for name in busy)
+        tied = sorted(name for name in busy if of_all[name] == most)
+        yield min(tied, key=lambda name: round(sum(stations.km(name, other) for other in tied), 2))
 
 
-def _layout(trains: pd.DataFrame, courses: Counter[Course]) -> Layout:
-    """Laid out so that the feed's direction 0, where it has one, runs down the list."""
-    row = main_row(courses, RARE_STATION_SHARE if (trains["pattern_name"] == "").any() else 0)
-    if not 2 <= len(row) <= MOST_STATIONS:
-        raise UnfitRouteError(f"it has {counted(len(row), 'station')}, and a line has 2 to {MOST_STATIONS}")
-    layout = lay_out(row, list(courses))
-    if not any(layout.legs.values()):
-        raise UnfitRouteError("its trains follow no one order of stations")
-    return lay_out(row[::-1], list(courses)) if agreement(trains, layout) < 0 else layout
+def _stated_timing_points(lines: list[_Line]) -> Iterator[str | None]:
+    for line in lines:
+        point = clean(line.routes["timing_point"].iloc[0])
+        yield point if point in line.track.stations else None
 
 
-def _summary(draft: LineDraft, trains: pd.DataFrame) -> str:
-    names, km = draft.stations["station"], draft.stations["km"]
-    days = trains.groupby("day_type").agg({"trains": "sum", "date": "first"})
+def _shared_peaks(services: list[Service]) -> dict[Section, float]:
+    lines = Counter(section for service in services for section in {key[2] for key in service.track_use})
+    peaks: dict[Section, float] = {}
+    for (_, _, section), trains in sum((service.track_use for service in services), Counter()).items():
+        if lines[section] > 1:
+            peaks[section] = max(peaks.get(section, 0), trains)
+    return peaks
+
+
+def _draft(
+    key: str, line: _Line, directions: tuple[str, str], timing_point: str | None, service: Service
+) -> LineDraft:
+    """The line, with only those columns in `sections.csv` that its stations' order and km cannot give."""
+    sections, count = line.measured.sections.copy(), len(line.track.sections)
+    if line.track.is_chain:
+        del sections["km"]
+    position = line.track.stations.index
+    if any(position(start) > position(end) for start, end in line.track.sections):
+        sections["direction"] = np.repeat(directions, count)
+    sections["assumed"] = sections.pop("assumed")
+    route = line.routes.loc[line.trains["route_id"].mode().iloc[0]]
+    return LineDraft(
+        key=key,
+        also_known_as=line.also_known_as,
+        directions=directions,
+        patterns=service.patterns,
+        timing_point=timing_point,
+        min_trains_per_hour=service.min_trains_per_hour,
+        max_trains_per_hour=service.max_trains_per_hour,
+        stations=line.measured.stations,
+        sections=sections,
+        timetable=service.timetable,
+        stop_loss_s=line.measured.stop_loss_s,
+        route_id=str(route.name),
+        colour=str(route["route_color"]) or None,
+    )
+
+
+def _summary(line: _Line, draft: LineDraft) -> str:
+    days = line.trains.groupby("day_type").agg({"trains": "sum", "date": "first"})
     counts = [
         f"{days['trains'][day]:,g} on {days['date'][day]} ({day})"
         if day in days.index
         else f"none on a {day}"
         for day in DAY_TYPES
     ]
+    neighbours = Counter(station for section in line.track.sections for station in section)
+    ends = [station for station in line.track.stations if neighbours[station] == 1]
+    if line.track.has_ring:
+        extent = f"A ring, with track to {listed(ends)}" if ends else "A ring"
+    else:
+        extent = " to ".join(ends) if len(ends) == 2 else f"Branches to {listed(ends)}"
+    place = f", counted at {draft.timing_point}" if draft.timing_point else ""
     return (
-        f"{names.iloc[0]} to {names.iloc[-1]}, {len(names)} stations, {km.iloc[-1]:.1f} km, "
-        f"{counted(len(draft.patterns), 'pattern')}. Trains in the feed: {', '.join(counts)}."
+        f"{extent}, {len(neighbours)} stations, {line.measured.sections['km'].sum() / 2:.1f} km, "
+        f"{counted(len(draft.patterns), 'pattern')}{place}. Trains in the feed: {', '.join(counts)}."
     )
 
 
-def _shape_notes(layout: Layout, courses: Counter[Course]) -> list[str]:
-    """Say where the route is more than a row of stations with trains that stop at each."""
-
-    def trains_of(chosen: list[Course]) -> str:
-        return counted(sum(courses[course] for course in chosen), "train")
-
-    on_row = set(layout.stations)
-    notes = []
-    if branching := [course for course in courses if not on_row.issuperset(course)]:
-        off = dict.fromkeys(name for course in branching for name in course if name not in on_row)
-        notes.append(
-            f"The route branches, and a line cannot. These stations are left out: {listed(list(off), 12)}. "
-            f"The part that is on the line still counts for the {trains_of(branching)} that call there."
+def _shape_notes(line: _Line, draft: LineDraft) -> Iterator[str]:
+    """Say what was inferred about the track, since the feed does not state it."""
+    track, courses = line.track, Counter(line.trains["stations"])
+    if draft.timetable["direction"].nunique() == 1:
+        yield "Its trains run one way only, so the other direction has no timetable."
+    if cut := sum(count for course, count in courses.items() if len(track.legs[course]) > 1):
+        yield (
+            f"The route doubles back or goes round more than once ({counted(cut, 'train')}). Each run one "
+            "way, and each lap, counts as a train."
         )
-    if looping := [
-        course
-        for course in courses
-        if len(set(course)) < len(course) or (len(layout.legs[course]) > 1 and on_row.issuperset(course))
-    ]:
-        notes.append(
-            f"The route loops or doubles back ({trains_of(looping)}). Each run one way counts as a train. "
-            "A ring is cut open at the line's ends, and the section that closes it is left out."
+    skips = {course: frozenset[str]().union(*(leg.skips for leg in track.legs[course])) for course in courses}
+    if skipping := sum(courses[course] for course in courses if skips[course]):
+        passed = [name for name in track.stations if any(name in each for each in skips.values())]
+        yield (
+            f"The route skips stops: {counted(skipping, 'train')} taken to run through {listed(passed)}, on "
+            "the same track as the others. Mark in stations.csv where one train can overtake another."
         )
-    if skipping := [course for course in courses if any(leg.passed for leg in layout.legs[course])]:
-        passed = {station for course in skipping for leg in layout.legs[course] for station in leg.passed}
-        notes.append(
-            f"The route skips stops: {trains_of(skipping)} running through "
-            f"{listed([station for station in layout.stations if station in passed])}. They count as "
-            "stopping trains, which overstates the service there. Expresses belong in fixed_trains.csv."
-        )
-    if absent := [course for course in courses if not layout.legs[course]]:
-        notes.append(f"Left out for running on no section of the line: {trains_of(absent)}.")
-    return notes
+    if one_way := [name for name in track.stations if name in track.one_way_stations]:
+        yield f"Trains call in one direction only at {listed(one_way)}. They are assumed to call in both."

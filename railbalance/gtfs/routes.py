@@ -1,15 +1,19 @@
-"""Which routes are taken, which two are one line, and what each line is called."""
+"""Which routes are taken, which of them are one line, and what each line is called."""
 
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
 
+import networkx as nx
 import pandas as pd
 
 from data_contracts.names import fold
 from railbalance.gtfs.feed import Feed
+from railbalance.gtfs.sections import typical_hops
+from railbalance.gtfs.track import Course, find_track
+from railbalance.gtfs.trips import Schedule
 from railbalance.gtfs.wording import can_name_folder, clean, listed, made_distinct, slug
 
 # Tram, metro, rail, cable tram, funicular and monorail, then the same in the extended route types.
@@ -24,7 +28,10 @@ Hops = set[tuple[str, str]]
 def read_routes(feed: Feed, route_ids: Sequence[str]) -> pd.DataFrame:
     """The routes by id, with `is_rail`, `is_main_line` and `is_wanted`: those named, or else all rail."""
     file = "routes.txt"
-    routes = feed.read(file, ["route_id", "route_type"], ["agency_id", "route_short_name", "route_long_name"])
+    optional = ["agency_id", "route_short_name", "route_long_name", "route_color", "timing_point"]
+    routes = feed.read(file, ["route_id", "route_type"], optional)
+    colours = routes["route_color"].str.removeprefix("#").str.upper()
+    routes["route_color"] = colours.where(colours.str.fullmatch("[0-9A-F]{6}"), "")
     types = feed.numbers(file, routes["route_type"])
     routes = routes.assign(is_rail=types.isin(_RAIL_TYPES), is_main_line=types.isin(_MAIN_LINE_TYPES))
     routes = routes.drop_duplicates("route_id").set_index("route_id")
@@ -43,57 +50,109 @@ def read_routes(feed: Feed, route_ids: Sequence[str]) -> pd.DataFrame:
     return routes
 
 
-def group_routes(routes: pd.DataFrame, trains: pd.DataFrame) -> list[list[str]]:
-    """The route ids of each wanted line: one, two that are its directions, or namesakes on one track."""
+def group_routes(
+    routes: pd.DataFrame, schedule: Schedule, moves: pd.DataFrame
+) -> list[tuple[list[str], list[str]]]:
+    """Return the route ids of each wanted line, and a note for each reason that made one line of several."""
+    courses: dict[str, Counter[Course]] = {route: Counter() for route in routes.index}
+    for route, course in zip(schedule.trains["route_id"], schedule.trains["stations"], strict=True):
+        courses[route][course] += 1
+    groups = {route: [route] for route in routes.index}
+    notes: list[tuple[str, str]] = []
+
+    def join(one: str, other: str, reason: str) -> None:
+        if groups[one] is not groups[other]:
+            both = [route for route in groups if route in (*groups[one], *groups[other])]
+            groups.update(dict.fromkeys(both, both))
+            notes.append((one, f"Routes {one} and {other} {reason}."))
+
+    def courses_of(route: str) -> Counter[Course]:
+        return sum((courses[each] for each in groups[route]), Counter())
+
+    real = routes[~routes["is_plan"]]
+    for one, other in _opposite_directions(real, courses):
+        join(one, other, "are its two directions")
+    for one, other in schedule.through[["from_route_id", "route_id"]].drop_duplicates().to_numpy():
+        join(one, other, "are run by the same trains, straight through")
+    real = real.loc[[routes["is_wanted"][groups[route]].any() for route in real.index]]
+    for one, other in _sharing_stations(real, courses_of):
+        if groups[one] is not groups[other]:
+            pair = real.loc[[one, other]]
+            if reason := _why_one_railway(pair, courses_of(one), courses_of(other), schedule, moves):
+                join(one, other, reason)
+    wanted = {groups[route][0]: groups[route] for route in routes.index[routes["is_wanted"]]}
+    return [(group, [note for route, note in notes if route in group]) for group in wanted.values()]
+
+
+def _opposite_directions(
+    routes: pd.DataFrame, courses: Mapping[str, Counter[Course]]
+) -> Iterator[tuple[str, str]]:
+    """Pair the routes that run one way, each with the one that most nearly runs it backwards."""
     hops = {
-        str(route): Counter(hop for stations in courses for hop in pairwise(stations))
-        for route, courses in trains.groupby("route_id")["stations"]
+        route: Counter(hop for course in courses[route].elements() for hop in pairwise(course))
+        for route in routes.index
     }
-    one_way = {
-        route: set(hops[route])
-        for route in routes.index[~routes["is_plan"]]
-        if _is_one_way(hops.get(route, Counter()))
-    }
+    one_way = {route: set(each) for route, each in hops.items() if _is_one_way(each)}
     names = routes["route_short_name"] + routes["route_long_name"]
     likeness = {
-        (one, other): (_mirrored_share(one_way[one], one_way[other]), len(_common_start(names[[one, other]])))
+        (one, other): (share, len(_common_start(names[[one, other]])))
         for one, other in combinations(one_way, 2)
+        if (share := _mirrored_share(one_way[one], one_way[other])) >= 0.5
     }
-    groups: dict[str, tuple[str, ...]] = {}
+    paired: set[str] = set()
     for pair in sorted(likeness, key=likeness.__getitem__, reverse=True):
-        if likeness[pair][0] >= 0.5 and not groups.keys() & pair:
-            groups.update(dict.fromkeys(pair, pair))
-    wanted = [groups.get(route, (route,)) for route in routes.index[routes["is_wanted"]]]
-    return _with_namesakes_joined([list(group) for group in dict.fromkeys(wanted)], routes, hops)
+        if paired.isdisjoint(pair):
+            paired.update(pair)
+            yield pair
 
 
-def _with_namesakes_joined(
-    groups: list[list[str]], routes: pd.DataFrame, hops: Mapping[str, Iterable[tuple[str, str]]]
-) -> list[list[str]]:
-    """Some feeds give a line a new id for each season. As two lines, each would count the other's trains.
-
-    A namesake with stations of its own is a branch, and stays a line.
-    """
-
-    def stations(group: list[str]) -> set[str]:
-        return {station for route in group for hop in hops.get(route, ()) for station in hop}
-
-    names = {
-        route: (fold(short), fold(long))
-        for route, short, long in routes.loc[
-            ~routes["is_plan"], ["route_short_name", "route_long_name"]
-        ].itertuples()
-        if fold(short + long)
+def _sharing_stations(
+    routes: pd.DataFrame, courses_of: Callable[[str], Counter[Course]]
+) -> list[tuple[str, str]]:
+    """The pairs of routes of one type with two stations or more in common, those with the most first."""
+    stations = {route: _stations(courses_of(route)) for route in routes.index}
+    shared = {
+        (one, other): len(stations[one] & stations[other])
+        for _, alike in routes.groupby("route_type")
+        for one, other in combinations(alike.index, 2)
     }
-    joined: list[list[str]] = []
-    for group in sorted(groups, key=lambda group: -len(stations(group))):
-        own = {names.get(route) for route in group}
-        namesakes = (other for other in joined if None not in own and own == set(map(names.get, other)))
-        if home := next((other for other in namesakes if stations(group) <= stations(other)), None):
-            home += group
-        else:
-            joined.append(group)
-    return [group for group in groups if group in joined]
+    return sorted((pair for pair in shared if shared[pair] > 1), key=lambda pair: -shared[pair])
+
+
+def _why_one_railway(
+    pair: pd.DataFrame, one: Counter[Course], other: Counter[Course], schedule: Schedule, moves: pd.DataFrame
+) -> str | None:
+    """Say why two routes are one line, or return None if each has track of its own.
+
+    A route that calls everywhere on a part of another's track stays a line if it has a colour of its own.
+    """
+    names = {
+        (fold(short), fold(long)) for short, long in pair[["route_short_name", "route_long_name"]].to_numpy()
+    }
+    ours, theirs = sorted((_stations(one), _stations(other)), key=len)
+    if len(names) == 1 and names != {("", "")} and ours <= theirs:
+        # Some feeds give a line a new id for each season. As two lines, each would count the other's trains.
+        return "have one name and one track, and are joined"
+    both = one + other
+    if not nx.is_connected(nx.Graph([hop for course in both for hop in pairwise(course)])):
+        return None
+    hops = typical_hops(moves[moves["start"].isin(ours | theirs) & moves["end"].isin(ours | theirs)])
+    track = find_track(both, hops, schedule.stations.km)
+    paths = [[leg.path for course in side for leg in track.legs[course]] for side in (one, other)]
+    short, long = sorted(
+        ({frozenset(step) for path in side for step in pairwise(path)} for side in paths), key=len
+    )
+    passed = [{name for path in side for name in path} for side in paths]
+    stop_differently = passed[0] != _stations(one) or passed[1] != _stations(other)
+    overlap = track.is_chain and 2 * len(short & long) >= len(long)
+    has_own_colour = pair["route_color"].nunique() == 2 and (pair["route_color"] != "").all()
+    if (short <= long and not has_own_colour) or (stop_differently and (short <= long or overlap)):
+        return "are stopping patterns of one railway, and are joined"
+    return None
+
+
+def _stations(courses: Counter[Course]) -> set[str]:
+    return {station for course in courses for station in course}
 
 
 def line_names(routes: pd.DataFrame, groups: list[list[str]]) -> dict[str, tuple[str, ...]]:
@@ -116,8 +175,8 @@ def line_names(routes: pd.DataFrame, groups: list[list[str]]) -> dict[str, tuple
 
 
 def _key_of(routes: pd.DataFrame) -> str:
-    if routes["is_plan"].all() and can_name_folder(routes.index[0]):
-        return str(routes.index[0])
+    if routes["is_plan"].all() and can_name_folder(routes["route_long_name"].iloc[0]):
+        return str(routes["route_long_name"].iloc[0])
     short, long = (_common_start(routes[column]) for column in ("route_short_name", "route_long_name"))
     first = routes.iloc[0]
     is_handy = len(long) <= _LONGEST_HANDY_NAME

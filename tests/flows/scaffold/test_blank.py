@@ -26,6 +26,12 @@ def test_the_blank_workspace_loads(tmp_path):
     assert (costs.waiting_weight, costs.delay_weight, costs.crowding_weight) == (2, 3, 1.7)
     assert sorted(path.name for path in (folder / "inbox").iterdir()) == ["incidents", "ridership"]
     assert "placeholder" in notes[0]
+    assert (settings.currency, settings.hours_at, costs.waiting_rule) == (
+        "EUR",
+        "timing_point",
+        "direct_trains",
+    )
+    assert settings.inputs.network.plan_together
 
 
 def test_every_made_up_value_is_marked(text, tmp_path):
@@ -48,7 +54,7 @@ def test_the_commented_examples_parse(text):
 def test_the_commented_rules_of_a_line_parse(text):
     line = parse_settings(re.sub(r"# (?=(fleet|stabling|min_pattern\w+): )", "", text)).lines["line1"]
     assert (line.fleet, line.min_pattern_trains_per_hour) == (40, 4)
-    assert line.stabling == dict.fromkeys(line.patterns["full"], 4)
+    assert line.stabling == dict.fromkeys(line.patterns["full"].ends, 4)
 
 
 def test_the_columns_described_are_those_of_the_contracts(text):

@@ -13,7 +13,8 @@ from data_contracts.line_tables import SECTIONS, STATIONS, TIMETABLE
 from data_contracts.settings.loading import load_settings
 from flows.scaffold.from_gtfs import write_gtfs_workspace
 from railbalance.gtfs.export import plan_feed
-from tests.railbalance.gtfs.feeds import DEGREES_PER_KM, counts_of
+from railbalance.network.line import Line
+from tests.railbalance.gtfs.feeds import DEGREES_PER_KM, SmallFeed, counts_of, stop
 from warehouse.line_files import read_lines
 
 MONTH = "2025-03"
@@ -92,7 +93,7 @@ def test_a_plan_comes_back_with_its_names_distances_and_times(tmp_path):
         "Asia/Taipei",
         DIRECTIONS,
     )
-    assert line.settings.patterns == {
+    assert {name: pattern.ends for name, pattern in line.settings.patterns.items()} == {
         name: (NAMES[min(ends)], NAMES[max(ends)]) for name, ends in PATTERNS.items()
     }
     assert line[STATIONS]["km"].tolist() == [0, 1.2, 3.0, 3.6, 6.0]
@@ -160,6 +161,55 @@ def test_another_library_follows_a_short_trip(tmp_path):
     assert feed.routes["route_id"].tolist() == ["blue"]
     assert "synthetic" in feed.routes["route_desc"].iloc[0]
     assert feed.calendar_dates["exception_type"].tolist() == [2]
+
+
+@pytest.mark.parametrize("hours_at", ["origin", "timing_point"])
+def test_a_ring_with_a_branch_and_an_express_comes_back(tmp_path, hours_at):
+    feed = SmallFeed()
+    feed["routes"][0]["route_color"] = "FFD100"
+    feed["stops"] += [stop("X", 2, 1.5, stop_code="77"), stop("Y", 0, 1.5)]
+    feed.both_ways("ABCXYA", 8).both_ways("ABCDEF", 9).both_ways("ACF", 10, run_s=240)
+    first, _ = imported(feed.write(tmp_path))
+    (tmp_path / "plan").mkdir()
+    settings = load_settings(tmp_path / "again").model_copy(update={"hours_at": hours_at})
+    line = first["red"]
+    plan = line[TIMETABLE].assign(line="red")
+    (tmp_path / "plan" / "plan.zip").write_bytes(plan_feed(first, plan, settings, MONTH))
+
+    lines, again = imported(tmp_path / "plan" / "plan.zip")
+    assert again.hours_at == hours_at
+    assert counts_of(lines["red"][TIMETABLE]) == counts_of(plan)
+    assert {(p.name, p.direction, p.stations, p.calls) for p in Line.of(lines["red"]).patterns} == {
+        (p.name, p.direction, p.stations, p.calls) for p in Line.of(line).patterns
+    }
+
+    feed = partridge.load_feed(str(tmp_path / "plan" / "plan.zip"))
+    assert feed.routes[["route_id", "route_color", "route_text_color"]].to_numpy().tolist() == [
+        ["R", "FFD100", "000000"]
+    ]
+    assert feed.stops.set_index("stop_id")["stop_code"].dropna().to_dict() == {"X": "77"}
+    calls = feed.stop_times.groupby("trip_id")["stop_id"].sum()
+    assert set(calls) == {"ABCXYA", "AYXCBA", "ABCDEF", "FEDCBA", "ACF", "FCA"}
+    # By the standard columns alone, each hour's first train is where the hours are counted on the hour.
+    for trip, rows in feed.stop_times.groupby("trip_id"):
+        counted = rows[rows["stop_id"] == line.settings.timing_point] if hours_at == "timing_point" else rows
+        after_s = counted["departure_time"].iloc[0] - rows["departure_time"].iloc[0]
+        assert set((feed.frequencies.query("trip_id == @trip")["start_time"] + after_s) % 3600) == {0}, trip
+
+
+def test_an_id_that_stands_for_two_things_is_not_used(tmp_path):
+    lines, settings = workspace(tmp_path)
+    for name, ids in {"Line 2": ["a", "b", "2-3", None, "e"], "blue": ["a", "e", None, None, None]}.items():
+        stations = lines[name][STATIONS].assign(stop_id=ids)
+        own = lines[name].settings.model_copy(update={"route_id": "copied"})
+        lines[name] = Line(name, own, lines[name].frames | {STATIONS.name: stations})
+    plan = plan_of(*((name, "weekday", 8, "up", "all", 4) for name in ("Line 2", "blue")))
+    (tmp_path / "plan.zip").write_bytes(plan_feed(lines, plan, settings, MONTH))
+    feed = partridge.load_feed(str(tmp_path / "plan.zip"))
+    assert feed.routes["route_id"].tolist() == ["Line 2", "blue"]
+    calls = feed.stop_times.merge(feed.stops)
+    assert calls["stop_name"].tolist() == NAMES * 2
+    assert calls["stop_id"].tolist() == ["a", "b", "2-3", "1-4", "1-5", "a", "2-2", "2-3x", "2-4", "2-5"]
 
 
 def test_the_bytes_depend_on_the_plan_alone(tmp_path):

@@ -62,7 +62,7 @@ def test_a_bad_cell_is_placed(feed, tmp_path, file, row, column, cell):
         ("stops.txt", lambda text: None, "no stops.txt"),
         ("stops.txt", lambda text: text.replace("stop_lat", "y"), "row 1, column 'stop_lat'"),
         ("stops.txt", lambda text: text.replace("B,B", "B,Bé").encode("cp1252"), "not UTF-8"),
-        ("stops.txt", lambda text: text.replace("B,B", "B,B, North"), "line 3"),
+        ("stops.txt", lambda text: text.replace("B,B", "B,B, North"), "row 3: The row has more cells"),
         (
             "stops.txt",
             lambda text: text.replace("B,B,0.0", "B,B,"),

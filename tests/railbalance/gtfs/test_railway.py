@@ -1,7 +1,9 @@
 import pytest
 
+from railbalance.gtfs.currency import read_currency
+from railbalance.gtfs.feed import open_feed
 from railbalance.gtfs.railway import read_railway
-from tests.railbalance.gtfs.feeds import counts_of, service, write_zip
+from tests.railbalance.gtfs.feeds import counts_of, service, stop, write_zip
 
 
 def route(route_id, name, route_type=1):
@@ -45,6 +47,59 @@ def test_a_route_for_each_season_makes_one_line_but_a_branch_of_that_name_does_n
     assert "early and late have one name" in " ".join(railway.notes)
 
 
+@pytest.mark.parametrize(
+    ("one", "other", "colours", "lines"),
+    [
+        ("ABCDEF", "ADF", ("ff0000", "0000ff"), 1),
+        ("ABDF", "ACEF", ("ff0000", "0000ff"), 1),
+        ("ABCD", "ADEF", ("", ""), 1),
+        ("ABCDEF", "BCD", ("ff0000", "ff0000"), 1),
+        ("ABCDEF", "BCD", ("ff0000", "0000ff"), 2),
+        ("ABCDEF", "ABCX", ("", ""), 2),
+        ("ABCD", "CDEF", ("", ""), 2),
+    ],
+)
+def test_stopping_patterns_of_one_railway_are_one_line(feed, tmp_path, one, other, colours, lines):
+    feed["stops"].append(stop("X", 2, 1))
+    feed["routes"] = [route("R", "Coast Local"), route("X", "Coast Express")]
+    for each, colour in zip(feed["routes"], colours, strict=True):
+        each["route_color"] = colour
+    railway = read_railway(feed.both_ways(one, 6).both_ways(other, 4, route_id="X").write(tmp_path))
+    assert len(railway.lines) == lines
+    assert sum(line.timetable["trains_per_hour"].sum() for line in railway.lines) == 20
+    if lines == 1:
+        (line,) = railway.lines
+        assert (line.key, line.route_id, line.colour) == ("coast", "R", colours[0].upper() or None)
+        assert {"Coast Local", "Coast Express"} <= set(line.also_known_as)
+
+
+def test_lines_on_one_track_count_at_one_station_and_not_at_a_shuttles(feed, tmp_path):
+    feed["stops"] += [stop("X", 2, 1), stop("Y", 4, 1), stop("Z", 7, 1)]
+    feed["routes"] += [route("G", "Green"), route("S", "Shuttle")]
+    feed.both_ways("ABCDEFGH", 4).both_ways("XCDEY", 5, route_id="G").both_ways("HZ", 20, route_id="S")
+    railway = read_railway(feed.write(tmp_path))
+    assert [line.timing_point for line in railway.lines] == ["D", "D", "H"]
+    assert railway.shared_trains == {tuple(section): 9 for section in ("CD", "DC", "DE", "ED")}
+
+
+@pytest.mark.parametrize(
+    ("zone", "fares", "currency"),
+    [
+        ("Europe/Zurich", {"fare_attributes": [{"currency_type": "eur"}]}, "EUR"),
+        ("Europe/Lisbon", {"fare_products": [{"currency": "GBP"}]}, "GBP"),
+        ("Asia/Tokyo", {"fare_attributes": [{"currency_type": "yen"}]}, "JPY"),
+        ("US/Eastern", {}, "USD"),
+        ("Asia/Kolkata", {}, "INR"),
+        ("Europe/Oslo", {}, "NOK"),
+        ("UTC", {}, None),
+    ],
+)
+def test_the_currency_comes_from_the_fares_or_the_time_zone(feed, tmp_path, zone, fares, currency):
+    feed.update(fares)
+    found = read_currency(open_feed(feed.write(tmp_path)), zone)
+    assert (found and found[0]) == currency
+
+
 def test_direction_0_runs_down_the_list(feed, read):
     line, _ = read(feed.one_way("ABC", 9, direction_id=1).one_way("CBA", 2, direction_id=0))
     assert (line.stations["station"].tolist(), line.directions) == (list("CBA"), ("west", "east"))
@@ -66,6 +121,7 @@ def test_the_feeds_direction_names_are_kept_if_they_differ(feed, read, names, di
         lambda name, text: (name.upper(), text.encode("utf-8-sig")),
         lambda name, text: (name, text.encode("utf-16")),
         lambda name, text: (name, text.replace(",", ";")),
+        lambda name, text: (name, text.replace("\r\n", "\n", 1).replace("\r\n", ",,\n")),
         lambda name, text: (name, text.replace(",", ", ").replace("\r\n", "\n\n")),
         lambda name, text: (name, "\n".join([text.splitlines()[0], *text.splitlines()[:0:-1]])),
     ],
@@ -74,6 +130,7 @@ def test_the_feeds_direction_names_are_kept_if_they_differ(feed, read, names, di
         "capitals and a mark",
         "utf-16",
         "semicolons",
+        "trailing commas",
         "spaces and blank rows",
         "reversed rows",
     ],

@@ -1,5 +1,6 @@
 import pytest
 
+from railbalance.gtfs.railway import read_railway
 from tests.railbalance.gtfs.feeds import stop
 
 
@@ -73,3 +74,42 @@ def test_a_name_joins_stops_only_when_they_are_close(feed, read):
     line, notes = read(feed.one_way("ABCZ", 3).one_way(["Z", "C", "B2", "A"], 3))
     assert line.stations["station"].tolist() == ["A (A)", "B", "C", "A (Z)"]
     assert "share a name" in notes
+
+
+@pytest.mark.parametrize(
+    ("east", "west", "apart_km"),
+    [
+        ("{} EB", "{} WB", 0.02),
+        ("{} (E/B)", "{} (W/B)", 0.3),
+        ("{} towards Lake", "{} towards Harbour", 0.15),
+        ("{} Up", "{} Down", 0.02),
+        ("EB {}", "WB {}", 0.1),
+        ("Eastbound {}", "Westbound {}", 0.1),
+        ("{} 往南", "{} 往北", 0.1),
+    ],
+)
+def test_platforms_named_by_direction_are_one_station(feed, read, east, west, apart_km):
+    names = ["Harbour", "Mill Lane", "Mill Road"]
+    feed["stops"] = [
+        stop(
+            f"{side}{km}", km, apart_km * (side == "w"), stop_name=form.format(name), stop_code=f"{km}0{side}"
+        )
+        for km, name in enumerate(names)
+        for side, form in (("e", east), ("w", west))
+    ]
+    line, _ = read(feed.one_way(["e0", "e1", "e2"], 3).one_way(["w2", "w1", "w0"], 3))
+    assert line.stations["station"].tolist() == names
+    assert line.stations.loc[1, ["also_known_as", "stop_id", "stop_code", "codes"]].tolist() == [
+        f"{east};{west}".format(names[1], names[1]),
+        "e1",
+        "10e",
+        "e1;w1;10e;10w",
+    ]
+    assert line.timetable["trains_per_hour"].tolist() == [3, 3]
+
+
+def test_near_stations_that_are_served_both_ways_stay_apart(feed, tmp_path):
+    feed["routes"].append({"route_id": "G", "route_long_name": "Green", "route_type": 1})
+    feed["stops"] += [stop("X", 1, 0.05, stop_name="B North"), stop("Y", 1, 1), stop("Z", 1, -1)]
+    lines = read_railway(feed.both_ways("ABC", 2).both_ways("YXZ", 2, route_id="G").write(tmp_path)).lines
+    assert [line.stations["station"][1] for line in lines] == ["B", "B North"]

@@ -1,17 +1,34 @@
 import pytest
 
-from tests.railbalance.gtfs.feeds import counts_of, service, stop
+from railbalance.gtfs.draft import PatternDraft
+from tests.railbalance.gtfs.feeds import counts_of, service
 
 
 def both_ways(trains, hour=8, pattern="full", day_type="weekday"):
     return {(day_type, hour, direction, pattern): trains for direction in ("east", "west")}
 
 
-def test_trains_count_in_the_hour_in_which_they_set_out(feed, read):
-    feed.both_ways("ABCD", 6).both_ways("ABCD", 2, hour=25).trip("ABCD", 9 * 3600 - 1)
+def test_trains_count_in_the_hour_in_which_they_pass_the_timing_point(feed, read):
+    feed.both_ways("ABCDE", 6).both_ways("ABCDE", 2, hour=25)
+    feed.trip("ABCDE", 8 * 3600 - 240)
+    feed.trip("ABCDE", 8 * 3600 - 241)
     line, _ = read(feed)
-    assert counts_of(line.timetable) == both_ways(6) | both_ways(2, 25) | {("weekday", 8, "east", "full"): 7}
+    assert line.timing_point == "C"
+    east = {("weekday", 7, "east", "full"): 1, ("weekday", 8, "east", "full"): 7}
+    assert counts_of(line.timetable) == both_ways(6) | both_ways(2, 25) | east
     assert set(line.timetable["assumed"]) == {""}
+
+
+def test_a_pattern_that_misses_the_timing_point_counts_at_its_nearest_station(feed, read):
+    feed.both_ways("ABCDEF", 4).both_ways("AB", 12)
+    for train in range(8):
+        feed.trip("FED", 9 * 3600 - 241 - train if train < 3 else 9 * 3600 - 240 + train)
+    line, _ = read(feed.both_ways("ABCDEF", 1, hour=9))
+    assert line.timing_point in "AB"
+    assert line.timetable.query("pattern == 'd_f'")[["hour", "trains_per_hour"]].to_numpy().tolist() == [
+        [8, 3],
+        [9, 5],
+    ]
 
 
 def test_a_train_before_the_service_day_is_moved_and_marked(feed, read):
@@ -23,31 +40,34 @@ def test_a_train_before_the_service_day_is_moved_and_marked(feed, read):
 
 def test_short_turns_are_a_pattern(feed, read):
     line, _ = read(feed.both_ways("ABCDE", 4).both_ways("BCD", 9))
-    assert line.patterns == {"full": ("A", "E"), "b_d": ("B", "D")}
+    assert line.patterns == {"full": PatternDraft(("A", "E")), "b_d": PatternDraft(("B", "D"))}
     assert counts_of(line.timetable) == both_ways(4) | both_ways(9, pattern="b_d")
     assert line.min_trains_per_hour <= 4
     assert line.max_trains_per_hour > 13
 
 
 def test_depot_runs_are_not_patterns(feed, read):
-    feed.both_ways("ABCDEFGH", 30).one_way("BCDEFGH", 1).one_way("AB", 1)
+    feed.both_ways("ABCDEFGH", 30).one_way("CDEFGH", 1).one_way("AB", 1)
     line, notes = read(feed)
-    assert counts_of(line.timetable) == both_ways(30) | {("weekday", 8, "east", "full"): 31}
+    assert line.timetable.groupby(["direction", "pattern"])["trains_per_hour"].sum().to_dict() == {
+        ("east", "full"): 31,
+        ("west", "full"): 30,
+    }
     assert "1 counted under the nearest pattern, and 1 left out" in notes
 
 
-def test_a_last_hour_of_short_workings_gets_one_train_over_the_whole_line(feed, read):
-    line, notes = read(feed.both_ways("ABCDE", 4).both_ways("ABC", 3, hour=23))
-    assert counts_of(line.timetable) == both_ways(4) | both_ways(1, 23) | both_ways(2, 23, "a_c")
-    assert line.timetable.query("assumed == 'pattern'")["hour"].tolist() == [23, 23]
-    assert f"{4 / 44:+.2%}" in notes
+def test_an_hour_that_covers_a_part_of_the_line_stays_as_it_is(feed, read):
+    line, _ = read(feed.both_ways("ABCDE", 4).both_ways("ABC", 3, hour=23))
+    assert counts_of(line.timetable) == both_ways(4) | both_ways(3, 23, "a_c")
+    assert set(line.timetable["assumed"]) == {""}
+    assert line.min_trains_per_hour == 3
 
 
 @pytest.mark.parametrize(
     ("start", "end", "headway_s", "by_hour"),
     [
         ("06:00:00", "08:00:00", 600, {6: 6, 7: 6}),
-        ("06:30:00", "08:15:00", 480, {6: 4, 7: 8, 8: 2}),
+        ("06:30:00", "08:15:00", 480, {6: 4, 7: 7, 8: 3}),
         ("23:00:00", "25:00:00", 1200, {23: 3, 24: 3}),
         ("23:00:00", "01:00:00", 1200, {23: 3, 24: 3}),
     ],
@@ -101,41 +121,16 @@ def test_a_sunday_line_that_runs_on_a_holiday_has_no_weekday_service(feed, read)
     assert counts_of(read(feed.both_ways("ABC", 3))[0].timetable) == both_ways(3, day_type="sunday")
 
 
-def test_a_branch_is_named_and_its_trains_count_as_far_as_the_fork(feed, read):
-    feed["stops"] += [stop("X", 3, 1), stop("Y", 4, 2)]
-    line, notes = read(feed.both_ways("ABCDE", 6).both_ways("ABCXY", 4))
-    assert line.stations["station"].tolist() == list("ABCDE")
-    assert counts_of(line.timetable) == both_ways(6) | both_ways(4, pattern="a_c")
-    assert "The route branches" in notes
-    assert "left out: X, Y." in notes
-
-
-def test_skipped_stops_are_named_and_marked(feed, read):
-    line, notes = read(feed.both_ways("ABCDE", 2).both_ways("ACE", 7))
-    assert line.stations["station"].tolist() == list("ABCDE")
-    assert counts_of(line.timetable) == both_ways(9)
-    assert set(line.timetable["assumed"]) == {"pattern"}
-    assert "skips stops: 14 trains running through B, D." in notes
-
-
 def test_an_out_and_back_trip_is_a_train_each_way(feed, read):
     line, notes = read(feed.one_way("ABCBA", 4))
     assert counts_of(line.timetable) == both_ways(4)
     assert "doubles back" in notes
 
 
-def test_a_ring_is_cut_open(feed, read):
-    feed["stops"] += [stop("X", 1, 1), stop("Y", 0, 1)]
-    line, notes = read(feed.both_ways("ABXYA", 5))
-    assert line.stations["station"].tolist() == list("ABXY")
-    assert line.timetable["trains_per_hour"].tolist() == [5, 5]
-    assert "ring is cut open" in notes
-
-
 def test_a_plain_line_draws_no_warning(feed, read):
-    _, notes = read(feed.both_ways("ABCD", 6, step=1.1))
+    _, notes = read(feed.both_ways("ABC", 6, step=1.1))
     assert notes.splitlines() == [
-        "red: A to D, 4 stations, 3.3 km, 1 pattern. Trains in the feed: 12 on 2025-03-04 (weekday), "
-        "none on a saturday, none on a sunday.",
+        "red: A to C, 3 stations, 2.2 km, 1 pattern, counted at B. "
+        "Trains in the feed: 12 on 2025-03-04 (weekday), none on a saturday, none on a sunday.",
         "red: The feed's distances are in km, going by the stations' positions.",
     ]
