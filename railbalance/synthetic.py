@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from data_contracts.calendar import day_type_of, days_of
+from railbalance.gtfs.stations import straight_km
 
 FIRST_HOUR, LAST_HOUR = 6, 23
 # Each hour's trips as a share of the peak hour's, and the share of them that run the morning's way.
@@ -16,6 +18,23 @@ MORNING_WAY = np.interp(np.arange(FIRST_HOUR, LAST_HOUR + 1), [8, 12, 15, 18], [
 PROFILES = {"weekday": WEEKDAY, "saturday": WEEKEND, "sunday": 0.8 * WEEKEND}
 DAY_TO_DAY_SPREAD = 0.04
 SHORTEST_INCIDENT_MIN = 5
+CENTRE_RADIUS_KM = 2
+
+
+def synthetic_peak_hour(stations: pd.DataFrame, trips: float, seed: int) -> pd.DataFrame:
+    """Return a morning peak's `origin`, `destination` and `passengers` for stations with `lat` and `lon`.
+
+    It is a gravity model: homes are everywhere, and jobs thin out with the distance from the centre.
+    """
+    random = np.random.default_rng(seed)
+    centre = stations[["lat", "lon"]].median()
+    from_centre_km = straight_km(stations["lat"], stations["lon"], centre["lat"], centre["lon"])
+    homes = random.uniform(0.6, 1.4, len(stations))
+    jobs = random.uniform(0.6, 1.4, len(stations)) * (0.15 + np.exp(-from_centre_km / CENTRE_RADIUS_KM))
+    weights = np.outer(homes, jobs) * (1 - np.eye(len(stations)))
+    pairs = pd.MultiIndex.from_product([stations["station"]] * 2, names=["origin", "destination"])
+    passengers = pd.Series(trips * weights.ravel() / weights.sum(), pairs, name="passengers")
+    return passengers[passengers > 0].reset_index()
 
 
 def synthetic_ridership(peak_hour: pd.DataFrame, month: str, seed: int) -> pd.DataFrame:
@@ -37,10 +56,18 @@ def synthetic_ridership(peak_hour: pd.DataFrame, month: str, seed: int) -> pd.Da
 
 
 def synthetic_incidents(
-    classes: pd.DataFrame, stations: Sequence[str], months: Sequence[str], seed: int
+    classes: pd.DataFrame,
+    stations: Sequence[str],
+    months: Sequence[str],
+    seed: int,
+    sections: Sequence[tuple[str, str]] = (),
 ) -> pd.DataFrame:
-    """A log with each class's `incidents` on average, its mean duration and its share at stations."""
+    """Return a log with each class's `incidents` on average, its mean duration and its share at stations.
+
+    Without `sections`, the stations are a chain.
+    """
     random = np.random.default_rng(seed)
+    sections = sections or list(pairwise(stations))
     days = [day for month in months for day in days_of(month)]
     rows = []
     for each in classes.to_dict("records"):
@@ -52,8 +79,7 @@ def synthetic_incidents(
             if random.random() < each["share_at_stations"]:
                 place = stations[int(random.integers(len(stations)))]
             else:
-                section = int(random.integers(len(stations) - 1))
-                place = " - ".join(stations[section : section + 2])
+                place = " - ".join(sections[int(random.integers(len(sections)))])
             extra_min = random.exponential(each["mean_duration_min"] - SHORTEST_INCIDENT_MIN)
             rows.append(
                 (

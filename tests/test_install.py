@@ -46,4 +46,8 @@ def test_a_new_environment_runs_the_demo(prefect_server, tmp_path, package):
     assert (release / "gtfs.zip").is_file()
     plans = published(folder, "plan_costs")
     assert plans["synthetic"].all()
-    assert (plans["scenario"] == "optimal").sum() == 3 * 18 * 2
+    assert (plans["scenario"] == "optimal").sum() == 2 * 3 * 18 * 2  # Lines, day types, hours and directions.
+    trunk = published(folder, "shared_section_plan").query("scenario == 'recommended'")
+    assert len(trunk) == 4 * 3 * 18
+    assert not trunk["over_limit"].any()
+    assert len(published(folder, "tunnel_evacuation_layouts")) == 4

@@ -8,6 +8,15 @@ from flows.scaffold.folder import write_workspace
 
 EXAMPLES = Path(railbalance.__file__).parent / "examples"
 DEMO_SEED = 2013
+DEMO_PEAK_TRIPS = 24_000
+# For each line, over the whole log: the cause, the count, the mean minutes and the share at stations.
+DEMO_INCIDENTS = (
+    ("door fault", 60, 7, 1.0),
+    ("passenger taken ill", 40, 9, 1.0),
+    ("train failure", 25, 14, 0.5),
+    ("signal failure", 15, 20, 0.3),
+    ("person on track", 6, 30, 0.9),
+)
 
 
 def example_names() -> list[str]:
@@ -31,16 +40,29 @@ def _demo_inbox() -> dict[str, str]:
 
     from data_contracts.calendar import months_between
     from data_contracts.settings.loading import load_settings
-    from railbalance.synthetic import synthetic_incidents, synthetic_ridership
+    from railbalance.synthetic import synthetic_incidents, synthetic_peak_hour, synthetic_ridership
 
-    case, log = EXAMPLES / "taiwan-metro", load_settings(EXAMPLES / "demo").inputs.incidents
-    months = months_between(str(log.first_month), str(log.last_month))
-    peak_hour = pd.read_csv(case / "inbox/ridership/peak_hour_reconstructed.csv")
-    classes, stations = (
-        pd.read_csv(case / f"lines/metro/{name}.csv") for name in ("incident_classes", "stations")
+    settings = load_settings(EXAMPLES / "demo")
+    months = months_between(
+        str(settings.inputs.incidents.first_month), str(settings.inputs.incidents.last_month)
+    )
+    classes = pd.DataFrame(
+        DEMO_INCIDENTS, columns=["cause", "incidents", "mean_duration_min", "share_at_stations"]
+    )
+    stations, logs = [], []
+    for number, line in enumerate(settings.lines):
+        folder = EXAMPLES / "demo" / "lines" / line
+        stations.append(pd.read_csv(folder / "stations.csv"))
+        sections = list(pd.read_csv(folder / "sections.csv").set_index(["from_station", "to_station"]).index)
+        log = synthetic_incidents(
+            classes, stations[-1]["station"].tolist(), months, DEMO_SEED + number, sections
+        )
+        logs.append(log.assign(line=line))
+    peak_hour = synthetic_peak_hour(
+        pd.concat(stations).drop_duplicates("station"), DEMO_PEAK_TRIPS, DEMO_SEED
     )
     ridership = synthetic_ridership(peak_hour, months[-1], DEMO_SEED)
-    incidents = synthetic_incidents(classes, stations["station"].tolist(), months, DEMO_SEED)
+    incidents = pd.concat(logs).sort_values(["date", "time"], kind="stable")
     return {
         f"inbox/ridership/synthetic-{months[-1]}.csv": ridership.to_csv(index=False),
         "inbox/incidents/synthetic-log.csv": incidents.to_csv(index=False),

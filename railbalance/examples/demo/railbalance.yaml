@@ -1,30 +1,73 @@
-# SYNTHETIC. The line, its capacities and its peak hour are those of `init --example taiwan-metro`.
-# The rest of the day, the timetable, the coordinates and every incident are made up.
+# SYNTHETIC. Every station, price, passenger and incident is made up.
+#
+#   Hilltop - University - Hospital                  Riverside - Foundry             amber
+#                                  \                /
+#      Harbour - Docks - Old Town - Market - Central - Museum - Junction - Stadium - Airport     green
+#                                   (shared track)                     \
+#                                                                       Orchard - Lakeside
 name: Demo metro (synthetic data)
-currency: TWD
-timezone: Asia/Taipei
+currency: EUR
+timezone: Europe/Lisbon
 synthetic: true
-history_months: 36
+history_months: 12
+hours_at: timing_point
 
 costs:
-  value_of_time_per_min: 1.97
-  per_train_km: 623.3
-  waiting_weight: 2      # assumed
-  delay_weight: 3        # assumed
-  crowding_weight: 1.7   # assumed
+  value_of_time_per_min: 0.16
+  per_train_km: 28
+  waiting_weight: 2
+  delay_weight: 3
+  crowding_weight: 1.7
+  waiting_rule: direct_trains
 
 inputs:
-  # Incidents are so rare that the log's own dates cannot say which months it covers.
-  incidents: {first_month: 2022-04, last_month: 2025-03}
+  incidents: {first_month: 2024-04, last_month: 2025-03}
+  network:
+    plan_together: true
 
 lines:
-  metro:
-    mode: metro
-    directions: [down, up]
-    accommodation: {seats: 352, standing_area_m2: 264, people_per_m2: 6, loading_diversity: 0.8}
-    min_trains_per_hour: 4
-    max_trains_per_hour: 30
+  green:
+    colour: "1B8A4B"
+    directions: [east, west]
+    timing_point: Central
+    train_capacity: 600
+    min_trains_per_hour: 2
+    max_trains_per_hour: 18
+    train: &train {length_m: 90, top_speed_kmh: 80, acceleration: 1.0, braking: 1.0}
+    signalling: &signalling
+      {separation_factor: 2.4, braking_effectiveness: 0.75, distance_to_signal_m: 10, overlap_m: 200, reaction_s: 2}
+    turnbacks:
+      Harbour: &turnback {kind: before_platform, tracks: 2, distance_m: 20, length_m: 60, speed_limit_kmh: 35}
+      Airport: *turnback
+      Lakeside: *turnback
+    crossovers:
+      - {km: 0.12, length_m: 60, speed_limit_kmh: 35}
+      - {km: 3.6, length_m: 60, speed_limit_kmh: 35}
+      - {km: 7.2, length_m: 60, speed_limit_kmh: 35}
+      - {km: 12.38, length_m: 60, speed_limit_kmh: 35}
+      - {km: 11.28, length_m: 60, speed_limit_kmh: 35, between: [Orchard, Lakeside]}
     patterns:
-      full: [S01, S21]
-      middle: [S04, S21]
-      short: [S11, S21]
+      airport: [Harbour, Airport]
+      lakeside: [Harbour, Lakeside]
+  amber:
+    colour: "F2A900"
+    directions: [east, west]
+    timing_point: Central
+    train_capacity: 600
+    min_trains_per_hour: 2
+    max_trains_per_hour: 18
+    train: *train
+    signalling: *signalling
+    turnbacks: {Hilltop: *turnback, Foundry: *turnback}
+    crossovers:
+      - {km: 0.12, length_m: 60, speed_limit_kmh: 35}
+      - {km: 3.5, length_m: 60, speed_limit_kmh: 35}
+      - {km: 7.1, length_m: 60, speed_limit_kmh: 35}
+      - {km: 9.38, length_m: 60, speed_limit_kmh: 35}
+    patterns:
+      full: [Hilltop, Foundry]
+
+studies:
+  tunnel-evacuation:
+    tunnels: studies/tunnels.csv
+    spacing_limit_m: 300
