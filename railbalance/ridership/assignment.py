@@ -194,7 +194,8 @@ class Assignment:
         """Yield each hour in which the boardings count, with the share of each that the line carries then.
 
         At a timing point, an hour's boardings are split between two neighbouring hours. If the ride does
-        not run in one of the two, the other has them all.
+        not run in one of the two, the other has them all. If it runs in neither, they go to the nearest
+        hour that it does run in, back as far as their own.
         """
         places = self._offered[line, rides]
         if not (offered := places >= 0).any():
@@ -202,9 +203,14 @@ class Assignment:
         later_h = np.zeros(len(rides))
         if self.rides.at_timing_point:
             later_h = (boardings.after_min + self.rides.offers[line].to_timing_point_min[places]) / 60
-        shifts = range(int(np.floor(later_h[offered].min())), int(np.ceil(later_h[offered].max())) + 1)
+        reach_h = np.append(later_h[offered], 0)
+        shifts = range(int(np.floor(reach_h.min())), int(np.ceil(reach_h.max())) + 1)
         running = np.array([self._running(known_line, rides, runs, day_type, hour + each) for each in shifts])
-        parts = _normalised((1 - np.abs(later_h - np.array(shifts)[:, None])).clip(0) * running * offered)
+        away_h = np.abs(later_h - np.array(shifts)[:, None])
+        weights = (1 - away_h).clip(0) * running * offered
+        is_on_the_way = running * offered * (away_h <= np.abs(later_h)) > 0
+        is_nearest = is_on_the_way & (away_h == np.where(is_on_the_way, away_h, np.inf).min(axis=0))
+        parts = _normalised(np.where(weights.any(axis=0), weights, is_nearest))
         for shift, part in zip(shifts, parts, strict=True):
             if part.any():
                 share = (
