@@ -93,7 +93,7 @@ def _sources(view: ReleaseView, name: str) -> Iterator[tuple[str, str, str]]:
     seats = f"{SEATED_SHARE:.0%} of them taken to be" if assumed_seats else number(line.seats_per_train)
     text = f"{number(line.places_per_train)} places, {seats} seats"
     yield "Train", text, "seats assumed" if assumed_seats else "given"
-    text = f"Gaps between trains vary by {line.gap_cv:.0%} of their mean"
+    text = f"Gaps between trains vary by {line.arrival_cv:.0%} of their mean"
     yield "Regularity", text, "assumed" if line.headway_cv is None else "given"
     text = f"{line.headway_margin:.0%} is added to the safe headway"
     yield "Margin", text, "assumed" if line.margin is None else "given"
