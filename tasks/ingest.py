@@ -91,6 +91,8 @@ def load_fetched_inbox(workspace: Workspace, month: str | None) -> CheckedInbox:
 
 def _why_log_expected(workspace: Workspace) -> str | None:
     """Why an inbox with no incident log has lost it, as a clause. None if there never was one."""
+    if any(source.into == "incidents" for source in workspace.settings.operations.sources):
+        return "one of operations.sources should bring one"
     releases = workspace.releases
     for month in reversed(releases.months()):
         for release in reversed(releases.of_month(month)):

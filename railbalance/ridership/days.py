@@ -44,4 +44,7 @@ class DaysCovered:
                 what = (
                     f"It counts the same days of line {self.line} as {first.files[0]} does, in another form."
                 )
-                raise InputError(Problem(what, "Keep one of the two.", second.files[0]))
+                hint = "Keep one of the two."
+                if {first.measure, second.measure} == {"od", "entries_exits"}:
+                    hint += " Or have gates time a day's trips: inputs.ridership.tide.fit_to_gates: true."
+                raise InputError(Problem(what, hint, second.files[0]))

@@ -99,7 +99,7 @@ def inbound_shares(minutes: Floats, centre: list[int]) -> Floats:
 def hours_about_centre(inbound_share: Floats, inbound: Floats, outbound: Floats) -> Floats:
     """Return each hour's share (first axis) of each trip, as a mix of the two profiles."""
     towards, away = (profile / profile.sum() for profile in (inbound, outbound))
-    return np.multiply.outer(towards, inbound_share) + np.multiply.outer(away, 1 - inbound_share)
+    return np.asarray(np.multiply.outer(towards, inbound_share) + np.multiply.outer(away, 1 - inbound_share))
 
 
 def hours_from_gates(trips: Floats, entries: Floats, exits: Floats, minutes: Floats) -> Floats:

@@ -46,11 +46,9 @@ def station_probabilities(
     own = np.column_stack([FIT_LOG_ODDS[fit], np.full(codes, elsewhere)])
     own[:, list(placed)] = -np.inf
     start = np.array([*[size] * codes, *placed], dtype=np.int64)
-    for code, station in zip(
-        *linear_sum_assignment(fit * np.isfinite(own[:, :size]), maximize=True), strict=True
-    ):
-        if fit[code, station] and np.isfinite(own[code, station]):
-            start[code] = station
+    open_fit = fit * np.isfinite(own[:, :size])
+    rows, columns = linear_sum_assignment(open_fit, maximize=True)
+    start[rows] = np.where(open_fit[rows, columns] > 0, columns, size)
     terms = [
         (kind, odds) for kind in kinds if (odds := _link_log_odds(kind, start, sections_apart)) is not None
     ]

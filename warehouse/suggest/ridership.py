@@ -307,8 +307,8 @@ def _find_gate_counts(sheet: SheetSettings) -> None:
     ends = {it: end_named(it.header, *(other.header for other in counts if other is not it)) for it in counts}
     sides = [[it for it in counts if ends[it] == end] for end in ("start", "end")]
     if all(sides):
-        for name, side in zip(names, sides, strict=True):
-            _map_count(sheet, name, side, side)
+        for name, of_side in zip(names, sides, strict=True):
+            _map_count(sheet, name, of_side, of_side)
     elif len(counts) == 2 and not ways:
         _map_by_lag(sheet, counts)
     elif len(counts) == 1 and not ways:

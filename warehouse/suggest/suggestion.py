@@ -113,7 +113,8 @@ def _with_value(old: Any, key: Key, value: Any) -> Any:
 
 
 def _inserted(text: str, key: Key, value: Any) -> str:
-    node, parent_key = yaml.compose(text, TextLoader), None
+    node: Any = yaml.compose(text, TextLoader)
+    parent_key = None
     while key and isinstance(node, yaml.MappingNode):
         entry = next((entry for entry in node.value if entry[0].value == key[0]), None)
         if entry is None:
