@@ -21,7 +21,7 @@ from railbalance.ridership.completeness import find_gaps, line_findings, with_em
 from railbalance.ridership.daily import daily_ridership
 from railbalance.ridership.demand import demand_of
 from railbalance.ridership.gaps import without_gaps
-from railbalance.ridership.plausibility import absurd_counts, rising_counters
+from railbalance.ridership.plausibility import absurd_counts, overloads, rising_counters
 from railbalance.ridership.profile import WHOLE_DAY, hour_weights
 from railbalance.ridership.unknown_stations import unknown_in
 from tasks.progress import warn
@@ -201,6 +201,7 @@ def _checked(
         *implausible,
         *incomplete,
         *empty_hours,
+        *overloads(demand.table, network),
         *window.findings,
         *log_findings(log, window.months, inputs, gazetteer),
         *refuse_unknown_stations(names, unknown.passengers, unknown.share, most_unknown, locator(connection)),

@@ -61,6 +61,8 @@ class WarningLevels(SettingsGroup):
     """One count is far above its usual level and above every other, like 999999."""
     rising_counters: Level = "fail"
     """The counts only rise, as the readings of counters do."""
+    overload: Level = "fail"
+    """A section's load is over 2.5 times the places of `max_trains_per_hour`."""
     repeated_rows: Level = "fail"
     """One file has a block of rows twice, and they would be added up."""
     days_added: Level = "fail"

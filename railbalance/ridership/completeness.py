@@ -358,7 +358,7 @@ def _never_a_destination(counts: RidershipCounts, network: Network) -> Iterator[
         sums += np.bincount(frame[station].to_numpy().clip(min=-1) + 1, frame[count], network.size + 1)[1:]
     unreached = np.flatnonzero((ends == 0) & (starts >= USUAL_FOR_EMPTY_HOUR))
     # Counts of one direction have a station that nobody leaves, too.
-    if 0 < len(unreached) < np.count_nonzero(ends) and not ((starts == 0) & (ends > 0)).any():
+    if 0 < len(unreached) <= np.count_nonzero(ends) / 3 and not ((starts == 0) & (ends > 0)).any():
         names = _listed(network.station_name(station) for station in unreached.tolist())
         message = f"Passengers set out from {names}, but nobody travels there. Add the missing rows."
         yield Finding("missing_destination", "ridership", message)

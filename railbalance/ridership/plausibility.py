@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import shortest_path
 
 from data_contracts.errors import Finding, Problem
+from data_contracts.line_tables import SECTIONS, LineTables
 from data_contracts.ridership_counts import COUNT_KEY, NOT_GIVEN, RidershipCounts
 from railbalance.arrays import Bools
 from railbalance.network.network import Network
@@ -19,6 +22,7 @@ MIN_ABSURD_COUNT = 1_000
 TIMES_OWN_MEDIAN, TIMES_OWN_IF_PLACEHOLDER = 10, 2
 TIMES_BUSIEST, TIMES_BUSIEST_WITHOUT_MEDIAN = 4, 20
 BUSIEST_RANK = 6
+MAX_LOAD_FACTOR, MAX_HOURS_LOADED = 2.5, 4
 MIN_STEPS, MIN_STEPS_IN_A_DAY = 24, 5
 RISING_SHARE, RISING_SHARE_IN_A_DAY = 0.92, 0.99
 
@@ -118,3 +122,43 @@ def _places_an_hour(network: Network) -> float:
     for line, stops in zip(network.lines, network.stops, strict=True):
         places[list(stops)] += 2 * line.settings.max_trains_per_hour * line.settings.places_per_train
     return float(places.max())
+
+
+def overloads(demand: pd.DataFrame, network: Network) -> Iterator[Finding]:
+    """Counted passengers were carried, so their loads cannot be far beyond the places of the trains."""
+    totals = demand.groupby(["line", "day_type", "hour"])["passengers"].sum()
+    for line in network.lines:
+        places = line.settings.max_trains_per_hour * line.settings.places_per_train
+        if line.name not in totals.index or not places:
+            continue
+        by_hour, peaks = totals.loc[line.name], []
+        # No section carries more than all of an hour's passengers, which rules out most hours.
+        for day_type, hour in by_hour[by_hour > MAX_LOAD_FACTOR * places].nlargest(MAX_HOURS_LOADED).index:
+            is_of_hour = (
+                (demand["hour"] == hour) & (demand["day_type"] == day_type) & (demand["line"] == line.name)
+            )
+            peaks.append((*_heaviest_section(demand[is_of_hour], line), day_type, hour))
+        if peaks and max(peaks)[0] > MAX_LOAD_FACTOR * places:
+            load, section, day_type, hour = max(peaks)
+            message = (
+                f"On a {day_type} at {hour:02d}:00, line {line.name} carries {load:,.0f} passengers from "
+                f"{section}, which is {load / places:.1f} times the places of its max_trains_per_hour. Check "
+                "that each count is of one hour of one day, and the line's train_capacity."
+            )
+            yield Finding("overload", "ridership", message, line.name)
+
+
+def _heaviest_section(trips: pd.DataFrame, line: LineTables) -> tuple[float, str]:
+    """The load and the name of the fullest section, with each trip on the quickest way along the line."""
+    stations, sections = pd.Index(line.station_names()), line[SECTIONS]
+    start, end = (stations.get_indexer(pd.Index(sections[name])) for name in ("from_station", "to_station"))
+    origin, destination = (stations.get_indexer(pd.Index(trips[name])) for name in ("origin", "destination"))
+    graph = csr_array((sections["run_min"].to_numpy(float), (start, end)), shape=(len(stations),) * 2)
+    before = shortest_path(graph, return_predecessors=True)[1]
+    loads, passengers = np.zeros(graph.shape), trips["passengers"].to_numpy()
+    while (riding := before[origin, destination] >= 0).any():
+        origin, destination, passengers = origin[riding], destination[riding], passengers[riding]
+        np.add.at(loads, (before[origin, destination], destination), passengers)
+        destination = before[origin, destination]
+    fullest = int(loads[start, end].argmax())
+    return float(loads.max()), f"{stations[start[fullest]]} to {stations[end[fullest]]}"

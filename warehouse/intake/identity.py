@@ -19,6 +19,8 @@ MAX_CORRECTED_SHARE, FEW_CORRECTIONS = 0.2, 3
 # With no id, entries of one cause that follow each other so closely may be of one incident.
 CLOSE_BEHIND = pd.Timedelta(minutes=10)
 MAX_CLOSE_SHARE, MIN_CLOSE_ENTRIES = 0.2, 10
+MIN_SHARED_SHARE = 0.3
+MAP_THE_ID = "Map the column that identifies an incident as `id` in inputs.incidents.columns."
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +124,8 @@ def _without_corrected_rows(rows: pd.DataFrame, ids: int) -> tuple[pd.DataFrame,
     return kept, corrections.iloc[:0] if are_few else corrections
 
 
-def identity_findings(used: pd.DataFrame, doubts: pd.DataFrame) -> Iterator[Finding]:
-    """`used` are the entries that count as incidents, and `doubts` those of Identities that matter."""
+def identity_findings(entries: pd.DataFrame, doubts: pd.DataFrame) -> Iterator[Finding]:
+    """`entries` are used, or else marked `is_duplicate`. `doubts` are those of Identities that matter."""
     if len(doubts):
         what = (
             f"Incident '{doubts['id'].iloc[0]}' has another row that says otherwise, and nothing shows "
@@ -135,25 +137,45 @@ def identity_findings(used: pd.DataFrame, doubts: pd.DataFrame) -> Iterator[Find
             "inputs.incidents.overrides."
         )
         yield Finding("conflicting_incidents", "incidents", at_first(doubts, what, hint))
-    timed = used[(used["id"] == "") & (used["occurred_at"] != used["occurred_at"].dt.floor("D"))]
-    hint = "Map the column that identifies an incident as `id` in inputs.incidents.columns."
-    files = timed.groupby(["occurred_at", "where"])["source_file"].transform("nunique")
-    if len(twice := timed[(files > 1) & timed.duplicated(["occurred_at", "where"])]):
-        what = (
-            "Another file has an incident at this time and place, with another duration or cause. If one "
-            f"corrects the other, it counts twice. Such pairs: {len(twice):,}."
-        )
-        yield Finding("repeated_incidents", "incidents", at_first(twice, what, hint))
-    is_close = timed.groupby(["line_text", "cause"])["occurred_at"].diff() <= CLOSE_BEHIND
-    for _, close in is_close.groupby(timed["source_file"]):
-        if close.sum() >= max(MIN_CLOSE_ENTRIES, MAX_CLOSE_SHARE * len(close)):
+    timed = entries[(entries["id"] == "") & (entries["occurred_at"] != entries["occurred_at"].dt.floor("D"))]
+    yield from _corrections_without_id(timed)
+    yield from _trains_without_id(timed[~timed["is_duplicate"]])
+
+
+def _corrections_without_id(entries: pd.DataFrame) -> Iterator[Finding]:
+    """Two exports of one log share most of the events of the days that they both cover. Two logs do not."""
+    event = ["occurred_at", "where"]
+    shared = entries.loc[entries.duplicated(event, keep=False), [*event, "source_file", "is_duplicate"]]
+    pairs = shared.reset_index().merge(shared, on=event, suffixes=("", "_other"))
+    moments = dict(list(entries.groupby("source_file")["occurred_at"]))
+    for files, both in pairs[pairs["source_file"] > pairs["source_file_other"]].groupby(
+        ["source_file", "source_file_other"]
+    ):
+        differing = both[~both["is_duplicate"] & ~both["is_duplicate_other"]]
+        first, last = max(moments[file].min() for file in files), min(moments[file].max() for file in files)
+        fewer = min(moments[file].between(first, last).sum() for file in files)
+        if len(differing) and len(both) >= MIN_SHARED_SHARE * fewer:
             what = (
-                f"{close.sum():,} of {len(close):,} incidents follow one of the same cause within minutes, "
-                "as in a log with a row for each delayed train. Each counts as an incident of its own."
+                f"{files[1]} has an incident at this time and place, with another duration or cause. If one "
+                f"corrects the other, it counts twice. Such pairs: {len(differing):,}."
             )
             yield Finding(
-                "repeated_incidents", "incidents", at_first(timed.loc[close.index[close]], what, hint)
+                "repeated_incidents", "incidents", at_first(entries.loc[differing["index"]], what, MAP_THE_ID)
             )
+
+
+def _trains_without_id(entries: pd.DataFrame) -> Iterator[Finding]:
+    for _, rows in entries.groupby("source_file"):
+        gaps = rows.groupby(["line_text", "cause"])["occurred_at"].diff()
+        close = rows[gaps <= CLOSE_BEHIND]
+        # In a busy log, chance alone puts about as many in the next span of that length.
+        by_chance = ((gaps > CLOSE_BEHIND) & (gaps <= 2 * CLOSE_BEHIND)).sum()
+        if len(close) - 2 * by_chance >= max(MIN_CLOSE_ENTRIES, MAX_CLOSE_SHARE * len(rows)):
+            what = (
+                f"{len(close):,} of {len(rows):,} incidents follow one of the same cause within minutes, as "
+                "in a log with a row for each delayed train. Each counts as an incident of its own."
+            )
+            yield Finding("repeated_incidents", "incidents", at_first(close, what, MAP_THE_ID))
 
 
 def at_first(entries: pd.DataFrame, what: str, hint: str) -> str:

@@ -69,7 +69,10 @@ def sort_log(
     reasons = pd.Series(np.select(list(tests.values()), list(tests), inbox.USED), entries.index)
     used = entries[reasons == inbox.USED]
     doubts = same.doubts[(on(logged_lines) & ~outside)[same.doubts.index]]
-    findings = list(identity_findings(used, doubts))
+    with_copies = entries[reasons.isin([inbox.USED, inbox.DUPLICATE])]
+    findings = list(
+        identity_findings(with_copies.assign(is_duplicate=is_duplicate[with_copies.index]), doubts)
+    )
     used = used.assign(cause=_one_spelling(used["cause"])).merge(places[places["line"].isin(logged_lines)])
     is_incident = ~np.any([tests[reason] for reason in NO_INCIDENT], axis=0)
     earlier = entries[months.isin(window.earlier) & is_incident].merge(places)

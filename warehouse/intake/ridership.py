@@ -18,6 +18,7 @@ from warehouse.intake.loading.inbox import INBOX
 from warehouse.intake.loading.ridership_sheet import MILLIONTHS
 from warehouse.intake.queries import frame_of
 from warehouse.intake.repeats import leave_out_repeats, repeating_sheets
+from warehouse.intake.sums import month_sums
 from warehouse.store import Connection, sql
 
 GRAIN = ["measure", "dated", "resolution", "of_any_month"]
@@ -56,9 +57,9 @@ def month_counts(
     findings = repeating_sheets(connection, wanted)
     left_out.append(leave_out_repeats(connection, wanted))
     connection.execute(sql("key_rows"))
-    dated_grains = [number for number, grain in enumerate(grains) if grain.dated]
-    daily = frame_of(connection, "daily_counts", dated_grains=dated_grains)
-    counts = RidershipCounts(month, frame_of(connection, "month_counts"), grains, texts, daily)
+    stations = range(min(numbers.values(), default=0), max(numbers.values(), default=0) + 1)
+    frame, daily = month_sums(connection, month, grains, stations)
+    counts = RidershipCounts(month, frame, grains, texts, daily)
     if inputs.max_count:
         counts = replace(counts, discarded=frame_of(connection, "discarded_counts"))
         sums = counts.discarded[["rows", "passengers"]].sum()

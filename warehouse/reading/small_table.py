@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,11 @@ def read_table(
 
 
 def empty_table(contract: Table) -> pd.DataFrame:
+    return _empty_frame(contract).copy()
+
+
+@cache
+def _empty_frame(contract: Table) -> pd.DataFrame:
     return _frame(contract, {name: [] for name in contract.column_names}, [])
 
 

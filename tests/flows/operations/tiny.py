@@ -12,7 +12,6 @@ history_months: 3
 costs: {value_of_time_per_min: 0.2, per_train_km: 12}
 operable: {frontier_sizes: 2}
 trust: {draws: 100}
-inputs: {checks: {missing_destination: warn}}
 lines:
   blue:
     mode: metro

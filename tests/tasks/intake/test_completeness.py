@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from tests.tasks.intake.workspaces import LOG, STATIONS, Workspace, demand, reasons, warnings
+from warehouse.intake import sums
 
 HOURS = {6: 40, 7: 120, 8: 200, 9: 110, 10: 60, 11: 70, 12: 60}
 
@@ -213,3 +214,15 @@ def test_bengalurus_new_line_and_holiday_warn_at_most(real_data, tmp_path):
     days = peak[peak["date"].isin(["2025-08-11", "2025-08-12", "2025-08-13", "2025-08-14", "2025-08-18"])]
     found = demand(inbox, "day_type", "hour", "origin")["weekday", 18, "Electronic City"]
     assert found == pytest.approx(days["passengers"].sum() / 5)
+
+
+def test_sums_in_arrays_equal_those_in_sql(space, monkeypatch):
+    rows = scaled(month(), "destination == 'Cedar' and day > 20", None)
+    rows = pd.concat([rows, rows[:3].assign(origin="Nowhere", passengers=0.25), rows[:3].assign(hour=1)])
+    put(space, rows).inputs(checks={"missing_destination": "warn"})
+    in_arrays = space.read()
+    monkeypatch.setattr(sums, "MAX_CELLS", 0)
+    in_sql = space.read()
+    assert in_arrays.findings == in_sql.findings
+    for table in ("demand", "daily_ridership", "row_accounting", "unknown_names"):
+        pd.testing.assert_frame_equal(getattr(in_arrays, table), getattr(in_sql, table), check_exact=True)

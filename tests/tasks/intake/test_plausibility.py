@@ -212,3 +212,23 @@ def test_numbers_that_start_again_join_no_incidents(space):
     entries = log().assign(ref=np.arange(200) % 17)
     put_log(space, entries[:100], "first.csv")
     assert_incidents(put_log(space, entries[100:]).read(), entries)
+
+
+def test_two_busy_logs_that_now_and_then_coincide_are_no_copies_of_each_other(space):
+    draw = np.random.default_rng(2)
+    for name in ("log.csv", "other.csv"):
+        minutes = pd.to_timedelta(draw.integers(1, 31 * 1440, 4000), "min")
+        entries = log(4000).assign(occurred_at=pd.Timestamp("2025-03-01") + minutes)
+        put_log(space, entries.assign(duration_min=draw.integers(2, 30, 4000)), name)
+    assert space.read().incidents.duplicated(["occurred_at", "station"]).sum() > 50
+
+
+def test_a_months_totals_read_as_one_day_are_more_than_the_trains_can_carry(space):
+    totals = month().query("weekday").groupby(["hour", "origin", "destination"])["passengers"].sum() * 3
+    space.ridership(totals.to_csv()).inputs(ridership={"day_type": "weekday"})
+    peak = totals[8].unstack()
+    load = max(
+        peak.loc[["Ash", "Birch"], ["Cedar", "Elm-Park"]].sum().sum(),
+        peak.loc[["Cedar", "Elm-Park"], ["Ash", "Birch"]].sum().sum(),
+    )
+    assert f"at 08:00, line red carries {load:,.0f} passengers" in stop(space, "overload")
