@@ -30,7 +30,7 @@ from tests.servers.web import csv_of, cut_off, slow, status
 pytestmark = pytest.mark.server
 
 MONTHS = months_between("2025-01", "2025-12")
-TRIPS = (("Ash", "Cedar"), ("Cedar", "Ash"), ("Birch", "Cedar"))
+TRIPS = (("Ash", "Cedar"), ("Cedar", "Ash"), ("Birch", "Cedar"), ("Cedar", "Birch"))
 INCIDENT_DAYS = (2, 9, 14, 21, 27)
 LATE_DAYS = 3
 LIVE = "SELECT month, release, count(*) FROM {0} GROUP BY 1, 2"
