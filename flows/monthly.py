@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
 from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
@@ -19,7 +18,7 @@ from flows.runtime.alerts import completed, notify, unusable_blocks
 from flows.runtime.compute import compute_for
 from flows.runtime.scheduling import month_wanted, name_run, schedule_disagreements, this_run
 from flows.runtime.time_limit import time_limit
-from flows.runtime.waiting import awaiting_files
+from flows.runtime.waiting import wait_for_files
 from flows.studies import studies
 from railbalance.studies.registry import release_tables
 from tasks.ingest import Workspace, hash_inputs, ingest_inbox, mirror_inbox, open_workspace
@@ -83,7 +82,7 @@ def monthly(workspace: Path, month: str | None = None) -> Outcome:
                     outcome = _run_month(folder, settings, wanted)
             except (InputError, SourceDownError) as error:
                 catch_up_database(Releases(folder, settings), settings)
-                return cast("Outcome", awaiting_files(error, settings))
+                wait_for_files(error, settings)
     outcome = replace(outcome, warnings=tuple(warnings))
     summary = f"{outcome.sentence}: {outcome.location}"
     for warning in outcome.data_warnings:

@@ -2,10 +2,12 @@
 
 import csv
 import shutil
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from prefect.blocks.system import Secret
+from prefect.exceptions import Pause
 from prefect.flow_engine import run_flow
 from prefect.states import Scheduled
 
@@ -14,6 +16,7 @@ from data_contracts.errors import LateError
 from data_contracts.settings.loading import load_settings
 from flows.monthly import monthly
 from tasks import publish, pull
+from tasks.blocks import read_secret_block
 from tasks.ingest import load_inbox, read_workspace
 from tests.flows.operations.processes import eventually
 from tests.flows.operations.records import log_of, runs_of, task_runs_of
@@ -42,6 +45,7 @@ def test_pulled_files_give_the_plans_of_copied_ones_and_reach_the_database(
     )
     for row in csv.reader(INCIDENTS):
         database.sql("INSERT INTO log VALUES (%s, %s, %s, %s)", f"{row[0]}Z", *row[1:])
+    assert read_secret_block("no-such-block") is None
     Secret(value="s3cret-token").save("od-token", overwrite=True)
     sources = [
         {"into": "ridership", "url": web.url + "/{month}.csv?key=${block:od-token}"},
@@ -104,7 +108,9 @@ def test_a_database_that_is_down_is_told_of_and_caught_up(folder, database, webh
 def test_a_scheduled_run_waits_for_late_files_and_then_fails(folder, web, webhook, client):
     def look(run):
         client.set_flow_run_state(run.id, Scheduled(), force=True)  # Its time has come.
-        run_flow(monthly, flow_run=run, parameters=run.parameters, return_type="state")
+        # A served run's process would report any other exception as a crash.
+        with suppress(LateError, Pause):
+            run_flow(monthly, flow_run=client.read_flow_run(run.id), parameters=run.parameters)
         return client.read_flow_run(run.id)
 
     def scheduled(month):

@@ -182,8 +182,9 @@ def live_through_the_year(year, web, database):
         assert year.ends("2025-08")["COMPLETED"] == 1
 
         web.routes["/2025-10.csv"] = status(200, b"<html>Down for maintenance</html>")  # It never comes.
-        year.start("2025-10", overdue=timedelta(LATE_DAYS) - timedelta(seconds=90))
+        year.start("2025-10", overdue=timedelta(LATE_DAYS - 1))
         year.waits("2025-10")
+        set_settings(year.folder, {"operations.late_days": LATE_DAYS - 1})  # In place of a day's wait.
         assert year.ends("2025-10") == {"FAILED": 1}
 
         for month in ("2025-11", "2025-12"):
