@@ -1,4 +1,4 @@
-"""Every Prefect task, in a file for each stage: ingest, validate, model, optimise, assess and publish."""
+"""Every Prefect task, in a file a stage: pull, ingest, validate, model, optimise, assess and publish."""
 
 from tasks.telemetry import switch_off_telemetry
 

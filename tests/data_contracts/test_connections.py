@@ -1,9 +1,12 @@
 """The settings of sources and of the database."""
 
+import re
+
 import pytest
 
 from data_contracts.errors import InputError
 from data_contracts.settings.loading import parse_settings
+from docs.generate.markdown import DOCS
 from tests.flows.operations.tiny import SETTINGS
 
 
@@ -44,3 +47,10 @@ def test_a_slip_is_refused_with_its_row_and_no_secret(operations, message):
     assert message in str(caught.value)
     assert "row 1" in str(caught.value)
     assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.parametrize("page", ["sources.md", "database.md"])
+def test_the_manuals_examples_are_valid(page):
+    examples = re.findall(r"```yaml\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+    operations = [parse_settings(example + SETTINGS).operations for example in examples]
+    assert {bool(each.sources or each.database) for each in operations} == {True}
