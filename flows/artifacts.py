@@ -7,7 +7,7 @@ from data_contracts.results.quality import DATA_QUALITY
 from data_contracts.settings.workspace import Settings
 from flows.markdown import artifact_key, escaped, grid_section, section
 from railbalance.report.decision import decision_of
-from railbalance.report.overview import overview_grid, scenarios_grid
+from railbalance.report.overview import overview_grid, scenarios_grid, shared_track_grid
 from railbalance.report.view import ReleaseView
 from tasks.views import totals_between, view_of
 from warehouse.releases.changes import Change, answers_of, changes_between
@@ -60,6 +60,7 @@ def _plan(view: ReleaseView) -> list[str]:
     return [
         escaped(f"{decision.headline}. {decision.summary}"),
         *grid_section("Today and the plan", overview_grid(year, currency)),
+        *grid_section("Shared track", shared_track_grid(year)),
         *section("Caveats", caveats),
         *(
             block

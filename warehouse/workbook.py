@@ -14,6 +14,7 @@ from data_contracts.results.keys import KEY_NAMES
 from warehouse.releases.release import Release
 
 MAIN_TABLES = (
+    *("network_saving", "network_plan", "network_hours", "shared_section_plan"),
     *("saving_interval", "day_plan", "service_plan", "plan_costs", "section_plan", "fleet_frontier"),
     *("sensitivity", "section_capacity", "cause_costs", "incident_classes", "dim_period", "data_quality"),
     *(table.name for table in GROUPS["Studies"]),

@@ -6,11 +6,13 @@ Each rule takes some lines' days and returns a sentence about them, or nothing.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from data_contracts.results.network import RECOMMENDED
 from data_contracts.results.operable import FLEET_FRONTIER
 from data_contracts.settings.workspace import Settings
 from railbalance.report.view import LIMITS, TODAY, Day, Year, where
 from railbalance.report.wording import (
     SCENARIO_NAMES,
+    clock,
     counted,
     day_names,
     listed,
@@ -42,8 +44,8 @@ class Caveat:
 def caveats_of(settings: Settings, year: Year) -> list[Caveat]:
     """Return the caveats on one line's plan or on several, each kind once, with the lines that it touches."""
     caveats, by_line = [], {line: year.of_lines(line) for line in year.lines}
-    for rule in (*GRAVE_RULES, *RULES, *(ONE_LINE_RULES if len(by_line) == 1 else ())):
-        lines = tuple(line for line, own in by_line.items() if rule(settings, own))
+    for rule in (*GRAVE_RULES, *RULES, *SAVING_RULES, *(ONE_LINE_RULES if len(by_line) == 1 else ())):
+        lines = [line for line, own in by_line.items() if rule in SAVING_RULES or rule(settings, own)]
         if lines and (text := rule(settings, year.of_lines(*lines))):
             caveats.append(
                 Caveat(rule.__name__.lstrip("_"), text, some_lines(lines, year.lines), rule in GRAVE_RULES)
@@ -57,6 +59,22 @@ def _when(year: Year, days: Iterable[Day]) -> str:
     if len(some.days) < sum(day.day_type in some.day_types for day in year.days):
         return f"{len(some.days)} of the lines' {len(year.days)} days"
     return day_names(some.day_types)
+
+
+def _over_shared_limit(settings: Settings, year: Year) -> str | None:
+    over = where(year.shared, scenario=RECOMMENDED, over_limit=True)
+    if over.empty:
+        return None
+    worst = over.iloc[int((over["trains_per_hour"] - over["max_trains_per_hour"]).argmax())]
+    hint = (
+        "" if worst["planned_together"] else " Set `inputs.network.plan_together` to plan the lines as one."
+    )
+    return (
+        f"The lines' plans do not fit on their shared track in {counted(len(over), 'section-hour')}. "
+        f"{worst['from_station']} to {worst['to_station']} gets {number(worst['trains_per_hour'])} "
+        f"trains an hour at {clock(worst['hour'])} on {day_names([worst['day_type']])}, and has room for "
+        f"{number(worst['max_trains_per_hour'])}.{hint}"
+    )
 
 
 def _above_capacity(settings: Settings, year: Year) -> str | None:
@@ -149,6 +167,28 @@ def _unsettled(settings: Settings, year: Year) -> str | None:
     return (
         f"On {_when(year, days)} the plan had not settled after {rounds} with its own service in the "
         "later hours."
+    )
+
+
+def _empty_moves(settings: Settings, year: Year) -> str | None:
+    moves = max(
+        sum(day.result()["empty_moves"] or 0 for day in year.on(each).days) for each in year.day_types
+    )
+    if round(moves) < 1:
+        return None
+    return (
+        f"Hours that run one way need up to {counted(round(moves), 'empty move')} a day to balance "
+        "the trains. Those are not priced."
+    )
+
+
+def _share_of_a_joint_plan(settings: Settings, year: Year) -> str | None:
+    others = dict.fromkeys(line for day in year.days for line in day.group.lines if line != day.line)
+    if not others:
+        return None
+    return (
+        f"This line is planned with {listed(list(others))}, and its figures are its share of their costs. "
+        "Its changes hold only together with theirs."
     )
 
 
@@ -249,11 +289,13 @@ def _drift(settings: Settings, year: Year) -> str | None:
     )
 
 
-GRAVE_RULES: tuple[Rule, ...] = (_above_capacity,)
+GRAVE_RULES: tuple[Rule, ...] = (_over_shared_limit, _above_capacity)
 RULES: tuple[Rule, ...] = (
     *(_left_behind, _no_passengers, _estimated_demand, _left_behind_today, _unpriced_crowding),
-    *(_fallback, _hours_alone, _unproven, _unsettled),
+    *(_fallback, _hours_alone, _unproven, _unsettled, _empty_moves),
     *(_more_trains, _plan_above_fleet, _today_above_fleet, _later_hours, _on_a_limit),
 )
+# The saving of several lines has an interval of its own.
+SAVING_RULES: tuple[Rule, ...] = (_interval, _other_demand)
 # Their figures cannot be added up over lines.
-ONE_LINE_RULES: tuple[Rule, ...] = (_binding_fleet, _interval, _other_demand, _turning_price, _drift)
+ONE_LINE_RULES: tuple[Rule, ...] = (_share_of_a_joint_plan, _binding_fleet, _turning_price, _drift)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from data_contracts.checked_inbox import INCIDENTS
 from data_contracts.results.dimensions import DIM_PERIOD
+from data_contracts.results.network import NETWORK_PLAN, RECOMMENDED
 from data_contracts.results.operable import DAY_PLAN
 from data_contracts.results.plans import PLAN_COSTS, SERVICE_PLAN
 from data_contracts.studies.results import STUDIES
@@ -24,7 +25,7 @@ from railbalance.report.wording import (
     whole,
 )
 
-TOTALS_TABLES = (DIM_PERIOD, PLAN_COSTS, DAY_PLAN)
+TOTALS_TABLES = (DIM_PERIOD, PLAN_COSTS, DAY_PLAN, NETWORK_PLAN)
 COMPARED_TABLES = (*TOTALS_TABLES, SERVICE_PLAN, INCIDENTS, STUDIES)
 
 
@@ -76,12 +77,16 @@ def _totals(release: ReleaseTables) -> dict[str, float]:
     if not year.days:
         return {}
     costs, operating = year.totals("total_cost"), year.totals("operating_cost")
+    network = where(release[NETWORK_PLAN], scenario=RECOMMENDED)
     totals = {
         f"Saving a year, {currency}": costs[0] - costs[1],
         f"Of that, operating cost, {currency}": operating[0] - operating[1],
         "Trains needed": year.trains_needed and year.trains_needed[1],
         "Train-km a year": year.totals("train_km")[1],
         "Fullest train, % of places": 100 * year.plan["peak_load_factor"].max(),
+        "Track used at most, % of capacity": 100 * network["peak_utilisation"].max(),
+        "Shared section-hours over their limit": network["section_hours_over_limit"].sum(min_count=1),
+        "Line-days whose plan is not proven": sum(day.is_unproven() for day in year.days),
     }
     return {name: float(value) for name, value in totals.items() if value is not None and pd.notna(value)}
 

@@ -40,6 +40,8 @@ class Decision:
 
     saving: float
     operating_saving: float
+    counts_changes: bool
+    """Changes of train are priced."""
     interval: tuple[float, float] | None
     trains_needed: tuple[int, int] | None
     headline: str
@@ -70,6 +72,7 @@ def decision_of(settings: Settings, year: Year) -> Decision:
     return Decision(
         saving=saving,
         operating_saving=operating,
+        counts_changes=bool(year.today["change_cost"].sum() or year.plan["change_cost"].sum()),
         interval=(row["yearly_saving_low"], row["yearly_saving_high"]) if row and has_interval else None,
         trains_needed=year.trains_needed,
         headline=_headline(subject, saving, operating, changes, currency),
@@ -149,12 +152,14 @@ def _days_counted(year: Year) -> str:
 
 def _alternatives(year: Year, currency: str) -> str:
     """Say what is left of the saving for an operator who cannot add trains or train-km."""
+    if any(set(day.group.lines) - set(year.lines) for day in year.days):
+        return ""  # One line of a joint plan cannot take another plan by itself.
     costs_by_condition = {}
     today, plan = year.trains_needed or (0, 0)
     if plan > today and len(year.lines) == 1:
         costs = [_cost_with_fleet(day, today) for day in year.days]
         costs_by_condition[f"With today's {counted(today, 'train')}"] = costs
-    further = [day for day in year.days if day.saving("train_km") < -NEGLIGIBLE_KM]
+    further = [day for day in year.days if any(x.saving("train_km") < -NEGLIGIBLE_KM for x in day.group.days)]
     if further:
         plans = [
             where(day.costs, scenario="same_budget") if day in further else day.plan for day in year.days

@@ -2,13 +2,16 @@
 
 import pandas as pd
 
+from data_contracts.results.network import RECOMMENDED
+from data_contracts.results.plans import SERVICE_PLAN
 from railbalance.report.parts import Grid
-from railbalance.report.view import TODAY, Year, where
+from railbalance.report.view import ENDS, TODAY, Row, Year, records, where
 from railbalance.report.wording import (
     BLANK,
     DAY_NAMES,
     SCENARIO_NAMES,
     clock,
+    day_name,
     from_to,
     number,
     scenario_name,
@@ -16,9 +19,11 @@ from railbalance.report.wording import (
     whole,
 )
 
+NEGLIGIBLE_LOAD = 1e-6
 # The two kinds of delay are apart, because the causes' costs add up to the first alone.
 DAY_COSTS = {
     "Waiting": ["waiting_cost", "left_behind_cost"],
+    "Changing trains": ["change_cost"],
     "Crowding": ["crowding_cost"],
     "Incident delay": ["incident_delay_cost"],
     "Knock-on delay": ["knock_on_delay_cost"],
@@ -37,7 +42,13 @@ def overview_grid(year: Year, currency: str) -> Grid:
     rows = [_overview_row(name, part) for name, part in parts.items()]
     if len(rows) > 1:
         rows.append(_overview_row("Whole network" if by_line else "Whole year", year))
-    header = ["Line" if by_line else "Day", "Trains needed", "Train-km\na year", "Fullest train"]
+    header = [
+        "Line" if by_line else "Day",
+        "Trains needed",
+        "Train-km\na year",
+        "Fullest train",
+        "Track used\nat most",
+    ]
     caption = "Today → plan. A single figure means no change."
     return Grid([*header, f"Saving\n{currency} a year"], rows, caption=caption, has_total=len(rows) > 1)
 
@@ -48,6 +59,7 @@ def _overview_row(name: str, year: Year) -> list[str]:
         from_to(*map(whole, year.trains_needed)) if year.trains_needed else BLANK,
         from_to(*map(whole, year.totals("train_km"))),
         from_to(*(f"{costs['peak_load_factor'].max():.0%}" for costs in (year.today, year.plan))),
+        from_to(*(f"{used:.0%}" for used in year.peak_utilisation)),
         signed(year.saving()),
     ]
 
@@ -66,22 +78,23 @@ def scenarios_grid(year: Year, currency: str, others: tuple[str, ...] = tuple(SC
             columns[_name(year, name)] = [name] * len(days)
     chosen = [list(zip(days, scenarios, strict=True)) for scenarios in columns.values()]
     costs = [pd.concat(where(day.costs, scenario=name) for day, name in each) for each in chosen]
-    fleets = [[day.result(name)["trains_needed"] for day, name in each] for each in chosen]
+    results = [[day.result(name) for day, name in each] for each in chosen]
+    sums = [each.sum(numeric_only=True) for each in costs]
     rows = [
         ["Trains an hour", *map(_frequencies, costs)],
-        ["Trains needed", *(BLANK if None in each else whole(sum(each)) for each in fleets)],
-        ["Train-km", *(whole(each["train_km"].sum()) for each in costs)],
+        ["Trains needed", *(_sum_of(each, "trains_needed") for each in results)],
+        ["Train-km", *(whole(each["train_km"]) for each in sums)],
         ["Fullest train", *(f"{each['peak_load_factor'].max():.0%}" for each in costs)],
     ]
+    if any(row["empty_moves"] for each in results for row in each):
+        rows.append(["Empty moves", *(_sum_of(each, "empty_moves") for each in results)])
     for label, terms in DAY_COSTS.items():
-        if any(sums := [each[terms].sum().sum() for each in costs]):
-            rows.append([f"{label}, {currency}", *map(whole, sums)])
-    totals = [each["total_cost"].sum() for each in costs]
+        if any(amounts := [sum(each[term] for term in terms) for each in sums]):
+            rows.append([f"{label}, {currency}", *map(whole, amounts)])
+    totals = [each["total_cost"] for each in sums]
     rows.append([f"Saving, {currency}", *(signed(totals[0] - total) for total in totals)])
     scope = days[0].scope if len(days) == 1 else {}
-    return Grid(
-        [f"One {DAY_NAMES[days[0].day_type].replace('W', 'w')}", *columns], rows, (0,), "", scope, True
-    )
+    return Grid([f"One {day_name(days[0].day_type)}", *columns], rows, (0,), "", scope, True)
 
 
 def _name(year: Year, scenario: str) -> str:
@@ -92,20 +105,66 @@ def _frequencies(costs: pd.DataFrame) -> str:
     return f"{number(costs['least_trains_per_hour'].min())} to {number(costs['most_trains_per_hour'].max())}"
 
 
+def _sum_of(results: list[Row], column: str) -> str:
+    values = [row[column] for row in results]
+    return BLANK if None in values else whole(sum(values))
+
+
+def shared_track_grid(year: Year, name_lines: bool = True) -> Grid:
+    """Return a row for each set of lines that share track, at the plan's tightest section and hour."""
+    cell = ["day_type", "hour", *ENDS]
+    today = where(year.shared, scenario=TODAY).set_index(cell)["trains_per_hour"].to_dict()
+    plans = _tightest_first(where(year.shared, scenario=RECOMMENDED), "utilisation")
+    over = plans.groupby("lines")["over_limit"].sum()
+    rows = [
+        [
+            f"{row['from_station']} to {row['to_station']}",
+            *([row["lines"]] if name_lines else []),
+            _when(row),
+            from_to(number(today[tuple(row[key] for key in cell)]), number(row["trains_per_hour"])),
+            number(row["capacity"]),
+            f"{row['utilisation']:.0%}",
+            whole(over[row["lines"]]),
+        ]
+        for row in records(plans.drop_duplicates("lines"))
+    ]
+    labels = ["Shared track", *(["Lines"] if name_lines else []), "Tightest at"]
+    figures = ["Trains\nan hour", "Capacity", "Used", "Over the limit\nsection-hours"]
+    caption = (
+        "Each set of lines that share track, at its tightest section. Trains are those of all its lines, "
+        "today → plan, and an express counts as more than one."
+    )
+    return Grid([*labels, *figures], rows, range(len(labels)), caption)
+
+
 def tightest_places(year: Year) -> list[str]:
     """Say where and when the plan's trains are fullest, and where its track is most used."""
     plans = pd.concat(where(day.sections, scenario=day.scenario) for day in year.days)
-    fullest, tightest = (
-        plans.sort_values([column, "passengers"], kind="stable").iloc[-1]
-        for column in ("load_factor", "utilisation")
-    )
+    track = pd.concat([plans[~plans["is_shared"]], where(year.shared, scenario=RECOMMENDED)])
+    (tightest,) = records(_tightest_first(track, "utilisation").head(1))
     return [
-        f"Fullest train: {_place(year, fullest)}, with {fullest['load_factor']:.0%} of its places taken.",
-        f"Bottleneck: {_place(year, tightest)}, at {tightest['utilisation']:.0%} of a capacity of "
-        f"{number(tightest['capacity'])} trains an hour.",
+        _fullest_train(year, plans),
+        f"Bottleneck: {tightest['from_station']} to {tightest['to_station']}, {_when(tightest)}, at "
+        f"{tightest['utilisation']:.0%} of a capacity of {number(tightest['capacity'])} trains an hour.",
     ]
 
 
-def _place(year: Year, row: pd.Series) -> str:
+def _fullest_train(year: Year, sections: pd.DataFrame) -> str:
+    patterns = pd.concat(where(day.rows_of(SERVICE_PLAN), scenario=day.scenario) for day in year.days)
+    (row,) = records(_tightest_first(sections, "load_factor").head(1))
+    place, load = f"{row['from_station']} to {row['to_station']}", row["load_factor"]
+    # One pattern's trains can be fuller than the mean of all that run on a section.
+    if patterns["peak_load_factor"].max() > load + NEGLIGIBLE_LOAD:
+        (row,) = records(patterns.nlargest(1, "peak_load_factor"))
+        place = f"the pattern “{row['pattern']}” from {row['first_station']} to {row['last_station']}"
+        load = row["peak_load_factor"]
     line = f"{row['line']}, " if len(year.lines) > 1 else ""
-    return f"{line}{row['from_station']} to {row['to_station']}, {row['day_type']} {clock(row['hour'])}"
+    return f"Fullest train: {line}{place}, {_when(row)}, with {load:.0%} of its places taken."
+
+
+def _tightest_first(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    return rows.sort_values([column, "passengers"], ascending=False, kind="stable")
+
+
+def _when(row: Row) -> str:
+    return f"{day_name(row['day_type'])} {clock(int(row['hour']))}"

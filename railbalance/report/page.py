@@ -37,6 +37,7 @@ def report_html(view: ReleaseView) -> bytes:
         decisions={
             line: decision_of(settings, year.of_lines(line)) if line in year.lines else None for line in lines
         },
+        shared_track=overview.shared_track_grid(year),
         has_plans=bool(year.days),
         hour_grids=[service.hours_grid(way, currency) for day in year.days for way in day.ways],
         scenario_grids=[overview.scenarios_grid(Year(release, (day,)), currency) for day in year.days],
@@ -75,6 +76,7 @@ def _figures(view: ReleaseView) -> Iterator[Figure]:
             yield from sections.capacity_figures(way)
             yield from sections.heat_figures(way)
     yield from robustness.sensitivity_figures(view)
+    yield from sections.shared_track_figures(release.year)
     for line in view.settings.planned_lines:
         stations = release.of_line(DIM_STATION, line).sort_values("station_order")["station"]
         yield from incidents.cause_figures(release, line, currency)

@@ -8,7 +8,7 @@ from data_contracts.results.operable import DAY_PLAN, FLEET_FRONTIER
 from data_contracts.results.plans import SENSITIVITY
 from railbalance.report.parts import Figure, Scope, plain, series
 from railbalance.report.view import TODAY, Day, ReleaseView, records, where
-from railbalance.report.wording import DAY_NAMES, clock, counted, money
+from railbalance.report.wording import DAY_NAMES, clock, counted, money, percent
 
 PRICES = {
     "per_train_km": "{currency} per train-km",
@@ -30,6 +30,8 @@ def sensitivity_figures(view: ReleaseView) -> Iterator[Figure]:
             if rows is not busiest:
                 scope |= {"day": first["day_type"], "hour": first["hour"]}
             caption = f"{DAY_NAMES[first['day_type']]}, {clock(first['hour'])}, {first['direction']}."
+            if gap := rows["gap"].fillna(0).max():
+                caption += f" These are the best plans found, each within {percent(gap)} of the least cost."
             yield from _price_figures(view, rows, scope, caption)
             yield from _left_out_figure(rows, scope, caption)
 
@@ -38,7 +40,9 @@ def frontier_figures(view: ReleaseView, day: Day) -> Iterator[Figure]:
     frontier = day.rows_of(FLEET_FRONTIER).sort_values("fleet")
     if frontier.empty:
         return
-    currency, today = view.settings.currency, day.today["total_cost"].sum()
+    # The frontier has the costs of all the lines that are planned together.
+    group = day.group
+    currency, today = view.settings.currency, group.today["total_cost"].sum()
     plans = day.rows_of(DAY_PLAN)
     points = {"Today": where(plans, scenario=TODAY), "Plan": where(plans, scenario=day.scenario)}
     data = {
@@ -46,12 +50,13 @@ def frontier_figures(view: ReleaseView, day: Day) -> Iterator[Figure]:
         "y_title": f"Saving on today, {currency} a day",
         "whole_x": True,
         "series": [
-            series("Best operable day", (today - frontier["total_cost"]).round(), "curve", frontier["fleet"]),
-            *(
-                series(
-                    name, (today - rows["total_cost"]).round(), f"{name.lower()}Point", rows["trains_needed"]
-                )
-                for name, rows in points.items()
+            series("Operable day", (today - frontier["total_cost"]).round(), "curve", frontier["fleet"]),
+            series("Today", [0], "todayPoint", points["Today"]["trains_needed"]),
+            series(
+                "Plan",
+                [round(today - group.plan["total_cost"].sum())],
+                "planPoint",
+                points["Plan"]["trains_needed"],
             ),
         ],
     }
@@ -62,6 +67,8 @@ def frontier_figures(view: ReleaseView, day: Day) -> Iterator[Figure]:
         for row in records(frontier[frontier["fleet"].isin(points["Today"]["trains_needed"])])
         if row["next_train_saving_per_year"] is not None
     ]
+    if len(group.lines) > 1:
+        sentences.append("The saving is that of all the lines that are planned with this one.")
     if (spare := points["Today"]["trains_needed"].max() - points["Plan"]["trains_needed"].max()) > 0:
         sentences.append(f"The plan frees {counted(spare, 'train')}. What those cost to own is not counted.")
     if unproven := (~frontier["proven"]).sum():

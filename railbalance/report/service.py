@@ -7,7 +7,7 @@ import pandas as pd
 from data_contracts.results.plans import BALANCE_CURVE, SERVICE_PLAN
 from data_contracts.results.trust import FLAT_OPTIMUM
 from railbalance.report.parts import Figure, Grid, plain, series
-from railbalance.report.view import LIMITS, TODAY, Service, Way, records
+from railbalance.report.view import ENDS, LIMITS, TODAY, Way, records, where
 from railbalance.report.wording import (
     clock,
     from_to,
@@ -19,6 +19,7 @@ from railbalance.report.wording import (
 
 COST_GROUPS = {
     "Waiting": ["waiting_cost", "left_behind_cost"],
+    "Changing": ["change_cost"],
     "Crowding": ["crowding_cost"],
     "Delay": ["incident_delay_cost", "knock_on_delay_cost"],
     "Operating": ["operating_cost"],
@@ -56,13 +57,15 @@ def hours_grid(way: Way, currency: str) -> Grid:
     scenario, plans = way.day.scenario, way.rows_of(SERVICE_PLAN)
     plans = plans[plans["scenario"].isin([TODAY, scenario])]
     trains = plans.set_index(["scenario", "hour", "pattern"])["trains_per_hour"].to_dict()
+    loads = where(plans, scenario=scenario).set_index(["hour", "pattern"])["peak_load_factor"].to_dict()
     patterns = records(plans[plans["trains_per_hour"] > 0].sort_index().drop_duplicates("pattern"))
     rows = []
     for hour, today, plan in zip(way.hours, records(way.today.costs), records(way.plan.costs), strict=True):
-        counts = [
-            from_to(*(number(round(trains[each, hour, row["pattern"]], 1)) for each in (TODAY, scenario)))
-            for row in patterns
-        ]
+        counts = []
+        for name in (row["pattern"] for row in patterns):
+            count = from_to(*(number(round(trains[each, hour, name], 1)) for each in (TODAY, scenario)))
+            has_load = len(patterns) > 1 and trains[scenario, hour, name] and pd.notna(loads[hour, name])
+            counts.append(f"{count} ({loads[hour, name]:.0%})" if has_load else count)
         fullest = from_to(f"{today['peak_load_factor']:.0%}", f"{plan['peak_load_factor']:.0%}")
         limits = ", ".join(name for flag, name in LIMITS.items() if plan[flag])
         saving = signed(today["total_cost"] - plan["total_cost"])
@@ -70,8 +73,10 @@ def hours_grid(way: Way, currency: str) -> Grid:
     names = [f"{row['pattern']}\n{row['first_station']} to {row['last_station']}" for row in patterns]
     header = ["Hour", *names, "Passengers", "Fullest train\nshare of places", f"Saving\n{currency}", "Limit"]
     caption = "Trains an hour on each pattern, today → plan. A single figure means no change."
+    if len(patterns) > 1:
+        caption += " In brackets is how full that pattern's trains get in the plan."
     if (way.plan.costs["total_cost"].to_numpy() > way.today.costs["total_cost"].to_numpy() + 0.5).any():
-        caption += " An hour can cost more than today: it keeps a limit, or serves the other direction too."
+        caption += " An hour can cost more than today: it keeps a limit, or serves other trains' riders."
     return Grid(header, rows, (0, len(header) - 1), caption, way.scope)
 
 
@@ -93,55 +98,48 @@ TRAINS_BEFORE_VIEW = 4
 
 
 def balance_figures(way: Way, currency: str) -> Iterator[Figure]:
+    """Yield each hour's balance curve, with today and the plan marked on it."""
     curves = way.rows_of(BALANCE_CURVE).sort_values("trains_per_hour")
     if curves.empty:
         return
     costs = {name: curves[columns].sum(axis=1) for name, columns in COST_GROUPS.items()}
     costs = {name: values for name, values in costs.items() if values.any()}
-    curves = curves.assign(Total=_variable_cost(curves), **costs)
-    points = {"Today": _points(way, way.today), "Plan": _points(way, way.plan)}
-    best_name = scenario_name("optimal", not way.day.is_unproven("optimal"))
-    for hour, curve in curves.groupby("hour"):
-        marks = {name: by_hour[hour] for name, by_hour in points.items()}
-        best, allowed = curve[curve["is_optimal"]], curve["trains_per_hour"][curve["within_limits"]]
-        highest = max(SHOWN_MULTIPLE * curve["Total"].min(), *(1.1 * cost for _, cost in marks.values()))
-        in_view = [*curve["trains_per_hour"][curve["Total"] <= highest], *(x for x, _ in marks.values())]
-        left = max(min(in_view) - TRAINS_BEFORE_VIEW, min(*in_view, curve["trains_per_hour"].min()))
+    # What is left out must be a constant, and expresses make the time on board vary along the curve.
+    on_board = curves.groupby("hour")["scheduled_cost"].min()
+    curves = curves.assign(Total=curves["total_cost"] - curves["hour"].map(on_board), **costs)
+    services = {"Today": way.today, "Plan": way.plan}
+    trains = {name: way.busiest_section_trains(service) for name, service in services.items()}
+    totals = {name: service.costs["total_cost"].to_numpy() for name, service in services.items()}
+    # A joint plan's curve has the costs of all its lines, so this line's own cannot be marked on it.
+    is_joint, is_proven = len(way.day.group.lines) > 1, not way.day.is_unproven("optimal")
+    for _, curve in curves.groupby("hour"):
+        hour = int(curve["hour"].iloc[0])
+        x, total, at = curve["trains_per_hour"].to_numpy(), curve["Total"].to_numpy(), way.hours.index(hour)
+        marks = {name: trains[name][at] for name in services}
+        heights = {} if is_joint else {name: totals[name][at] - on_board[hour] for name in services}
+        best, allowed = curve["is_optimal"].to_numpy(bool), x[curve["within_limits"].to_numpy(bool)]
+        highest = max([SHOWN_MULTIPLE * total.min(), *(1.1 * cost for cost in heights.values())])
+        in_view = [*x[total <= highest], *marks.values()]
+        left = max(min(in_view) - TRAINS_BEFORE_VIEW, min(*in_view, x.min()))
         data = {
-            "x_range": plain([left - 0.25, max(*in_view, curve["trains_per_hour"].max()) + 0.25]),
-            "x": plain(curve["trains_per_hour"]),
-            "x_title": "Trains an hour",
-            "y_title": f"Cost, {currency} an hour",
+            "x_range": plain([left - 0.25, max(*in_view, x.max()) + 0.25]),
+            "x": plain(x),
+            "x_title": "This line's trains an hour" if is_joint else "Trains an hour",
+            "y_title": f"Cost{' of all lines' if is_joint else ''}, {currency} an hour",
             "y_max": round(highest, 2),
-            "allowed": plain([allowed.min(), allowed.max()]),
+            "allowed": plain([min(allowed, default=None), max(allowed, default=None)]),
             "series": [
                 *(series(name, curve[name], name.lower()) for name in ("Total", *costs)),
-                *(series(name, [y], f"{name.lower()}Point", [x]) for name, (x, y) in marks.items()),
-                series(best_name, best["Total"], "optimumPoint", best["trains_per_hour"]),
+                *(series(name, [y], f"{name.lower()}Point", [marks[name]]) for name, y in heights.items()),
+                series(scenario_name("optimal", is_proven), total[best], "optimumPoint", x[best]),
             ],
         }
-        start = int(curve["hour"].iloc[0])
-        yield Figure("balance", "lines", {**way.scope, "hour": start}, _caption(way, curve, marks), data)
-
-
-def _variable_cost(costs: pd.DataFrame) -> "pd.Series[float]":
-    return costs["total_cost"] - costs["scheduled_cost"]
-
-
-def _points(way: Way, service: Service) -> dict[object, tuple[float, float]]:
-    pairs = zip(way.busiest_section_trains(service), _variable_cost(service.costs), strict=True)
-    return dict(zip(way.hours, pairs, strict=True))
-
-
-def _caption(way: Way, curve: pd.DataFrame, marks: dict[str, tuple[float, float]]) -> str:
-    first, best = curve.iloc[0], curve["trains_per_hour"][curve["is_optimal"]]
-    words = (
-        "The best found for the hour alone has"
-        if way.day.is_unproven("optimal")
-        else "The hour alone is cheapest with"
-    )
-    optimum = "".join(f" {words} {number(trains)}." for trains in best)
-    return (
-        f"At {clock(first['hour'])}, from {first['from_station']} to {first['to_station']}, today has "
-        f"{number(marks['Today'][0])} trains an hour and the plan {number(marks['Plan'][0])}.{optimum}"
-    )
+        if is_joint:
+            data["rule"] = {"x": plain([marks["Today"]])[0], "name": "today"}
+        start, end = (curve[column].iloc[0] for column in ENDS)
+        words = "The hour alone is cheapest with" if is_proven else "The best found for the hour alone has"
+        caption = (
+            f"At {clock(hour)}, from {start} to {end}, today has "
+            f"{number(marks['Today'])} trains an hour and the plan {number(marks['Plan'])}."
+        ) + "".join(f" {words} {number(count)}." for count in x[best])
+        yield Figure("balance", "lines", {**way.scope, "hour": hour}, caption, data)

@@ -1,18 +1,21 @@
 """A release as text for the terminal. It leads with the whole railway, and aims to fit one screen."""
 
+from dataclasses import replace
+
 import pandas as pd
 from rich.cells import cell_len
 
 from data_contracts.results.quality import DATA_QUALITY
 from data_contracts.studies.results import STUDIES
 from railbalance.report.decision import decision_of
-from railbalance.report.overview import overview_grid, scenarios_grid, tightest_places
+from railbalance.report.overview import overview_grid, scenarios_grid, shared_track_grid, tightest_places
 from railbalance.report.parts import Grid
 from railbalance.report.view import YEAR_TABLES, ReleaseView, where
 from railbalance.report.wording import counted, money
 
 SUMMARY_TABLES = (*YEAR_TABLES, DATA_QUALITY, STUDIES)
 SIDE_BY_SIDE = ("operable", "same_budget", "optimal")
+MAX_SHARED_ROWS = 3
 GUTTER = "   "
 
 
@@ -46,9 +49,10 @@ def _plan_parts(view: ReleaseView) -> list[list[str]]:
     if len(year.lines) == 1:
         busiest = max(year.days, key=lambda day: day.today["passengers"].sum())
         grids.append(scenarios_grid(year.on(busiest.day_type), currency, SIDE_BY_SIDE))
+    shared = shared_track_grid(year, name_lines=False)
     return [
         [f"{decision.headline}{interval}.", *grave, decision.summary],
-        *map(grid_lines, grids),
+        *map(grid_lines, [*grids, replace(shared, rows=shared.rows[:MAX_SHARED_ROWS])]),
         tightest_places(year),
         ["Caveats", *others] if others else [],
     ]

@@ -6,7 +6,7 @@ one another, so a branch or a ring needs nothing special.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,10 +14,12 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.calendar import DAY_TYPES
+from data_contracts.names import fold, without_suffix
 from data_contracts.results.dimensions import DIM_LINE, DIM_PERIOD
+from data_contracts.results.network import RECOMMENDED, SHARED_SECTION_PLAN
 from data_contracts.results.operable import DAY_PLAN, FLEET_FRONTIER
-from data_contracts.results.plans import PLAN_COSTS, SECTION_PLAN
-from data_contracts.results.trust import SAVING_INTERVAL, WHOLE_YEAR
+from data_contracts.results.plans import BALANCE_CURVE, PLAN_COSTS, SECTION_PLAN, SERVICE_PLAN
+from data_contracts.results.trust import NETWORK_SAVING, SAVING_INTERVAL, WHOLE_YEAR
 from data_contracts.settings.workspace import Settings
 from data_contracts.studies.results import StudyResult
 from data_contracts.tables import Table
@@ -38,20 +40,30 @@ LIMITS = {
 
 def where(frame: pd.DataFrame, **values: object) -> pd.DataFrame:
     """Return the rows that have these values."""
-    for column, value in values.items():
-        frame = frame[frame[column] == value]
-    return frame
+    return frame[
+        np.all([(frame[column] == value).to_numpy(bool) for column, value in values.items()], axis=0)
+    ]
 
 
 def records(frame: pd.DataFrame) -> list[Row]:
     """Return the rows as plain values, with None for a blank."""
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+    cells = frame.astype(object).to_numpy(copy=True)
+    cells[pd.isna(cells)] = None
+    return [dict(zip(frame.columns, row, strict=True)) for row in cells.tolist()]
 
 
 def sections_of(rows: pd.DataFrame) -> list[tuple[str, str]]:
     """Return the two stations of each section in `rows`, which are of one line and direction, in order."""
     ordered = rows.drop_duplicates(ENDS).sort_values("section_order")
     return list(zip(ordered["from_station"], ordered["to_station"], strict=True))
+
+
+def _cells(rows: pd.DataFrame) -> pd.MultiIndex:
+    """Index section-hours by their stations' folded names, as two lines may spell a station differently."""
+    stations = (
+        rows[end].map({name: without_suffix(fold(name)) for name in rows[end].unique()}) for end in ENDS
+    )
+    return pd.MultiIndex.from_arrays([rows["scenario"], rows["hour"], *stations])
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +75,13 @@ class ReleaseTables:
     settings: Mapping[str, Any]
     """As its manifest has them: those that differ from the defaults."""
     frames: Mapping[str, pd.DataFrame]
+    _whole: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     def __getitem__(self, contract: Table) -> pd.DataFrame:
-        return self.frames.get(contract.name, pd.DataFrame()).reindex(columns=contract.column_names)
+        if contract.name not in self._whole:
+            frame = self.frames.get(contract.name, pd.DataFrame())
+            self._whole[contract.name] = frame.reindex(columns=contract.column_names)
+        return self._whole[contract.name]
 
     def of_line(self, contract: Table, line: str) -> pd.DataFrame:
         return where(self[contract], line=line)
@@ -133,8 +149,15 @@ class Way:
 
     def busiest_section_trains(self, service: Service) -> Floats:
         """Return the trains by hour, over the section that has the most passengers in that hour."""
-        busiest = self.today.by_section("passengers").argmax(axis=1)
-        return np.take_along_axis(service.by_section("trains_per_hour"), busiest[:, None], axis=1).ravel()
+        return service.by_section("trains_per_hour")[np.arange(len(self.hours)), self._busiest]
+
+    @cached_property
+    def _busiest(self) -> list[int]:
+        # The balance curve's section counts other lines' passengers too, and all charts must agree with it.
+        own = self.today.by_section("passengers").argmax(axis=1).tolist()
+        curves = self.rows_of(BALANCE_CURVE).drop_duplicates("hour")[["hour", *ENDS]].to_numpy()
+        named = {hour: self.sections.index((start, end)) for hour, start, end in curves}
+        return [named.get(hour, section) for hour, section in zip(self.hours, own, strict=True)]
 
     def _service(self, scenario: str) -> Service:
         costs, sections = (
@@ -156,13 +179,16 @@ class Day:
     """The recommended one."""
     costs: pd.DataFrame
     """Its rows of `plan_costs`, for every scenario."""
+    _rows: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def scope(self) -> Scope:
         return {"line": self.line, "day": self.day_type}
 
     def rows_of(self, contract: Table) -> pd.DataFrame:
-        return where(self.release[contract], line=self.line, day_type=self.day_type)
+        if contract.name not in self._rows:
+            self._rows[contract.name] = where(self.release[contract], line=self.line, day_type=self.day_type)
+        return self._rows[contract.name]
 
     @cached_property
     def days_in_year(self) -> float:
@@ -178,7 +204,29 @@ class Day:
 
     @cached_property
     def sections(self) -> pd.DataFrame:
-        return self.rows_of(SECTION_PLAN)
+        """Today's and the plan's rows of `section_plan`, with the use of shared track by all its lines.
+
+        A line that is planned alone sees today's trains of the others, which is not what would run.
+        """
+        own = self.rows_of(SECTION_PLAN)
+        own = own[own["scenario"].isin([TODAY, self.scenario])].assign(is_shared=False)
+        shared = Year(self.release, (self,)).shared
+        if shared.empty:
+            return own
+        shared = shared.replace({"scenario": {RECOMMENDED: self.scenario}})
+        at = _cells(shared).get_indexer(_cells(own))
+        figures = {
+            name: np.where(at >= 0, shared[name].iloc[at], own[name]) for name in ("capacity", "utilisation")
+        }
+        return own.assign(is_shared=at >= 0, **figures)
+
+    @cached_property
+    def group(self) -> "Year":
+        """This type of day on the lines that are planned with this one, itself included."""
+        if (name := self.result()["planned_together"]) is None:
+            return Year(self.release, (self,))
+        days = self.release.year.on(self.day_type).days
+        return Year(self.release, tuple(day for day in days if day.result()["planned_together"] == name))
 
     @cached_property
     def ways(self) -> list[Way]:
@@ -257,11 +305,36 @@ class Year:
 
     @cached_property
     def interval(self) -> Row | None:
-        """Its row of `saving_interval`. Several lines have none, as intervals do not add up."""
-        if len(self.lines) != 1:
+        """The interval of one line's saving or of the whole network's. Intervals cannot be added up."""
+        if len(self.lines) == 1:
+            rows = self.release.of_line(SAVING_INTERVAL, self.lines[0])
+        elif self.lines == self.release.year.lines:
+            rows = self.release[NETWORK_SAVING]
+        else:
             return None
-        rows = where(self.release[SAVING_INTERVAL], line=self.lines[0], scope=WHOLE_YEAR)
-        return next(iter(records(rows)), None)
+        return next(iter(records(where(rows, scope=WHOLE_YEAR))), None)
+
+    @cached_property
+    def shared(self) -> pd.DataFrame:
+        """Today's and the plan's rows of `shared_section_plan`, for the track that these days share."""
+        rows = self.release[SHARED_SECTION_PLAN]
+        rows = rows[rows["scenario"].isin([TODAY, RECOMMENDED]) & rows["day_type"].isin(self.day_types)]
+        ours = [
+            names
+            for names in rows["lines"].unique()
+            if any(f" + {x} + " in f" + {names} + " for x in self.lines)
+        ]
+        return rows[rows["lines"].isin(ours)]
+
+    @cached_property
+    def peak_utilisation(self) -> tuple[float, float]:
+        """Today's and the plan's trains / capacity on the tightest section, with every line's trains."""
+        shared = self.shared.groupby("scenario")["utilisation"].max()
+        own = [
+            day.sections.groupby("scenario")["utilisation"].max()[[TODAY, day.scenario]] for day in self.days
+        ]
+        today, plan = np.max([*own, shared.reindex([TODAY, RECOMMENDED], fill_value=0)], axis=0)
+        return float(today), float(plan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -275,5 +348,8 @@ class ReleaseView:
     previous: ReleaseTables | None = None
 
 
-YEAR_TABLES = (DIM_LINE, DIM_PERIOD, PLAN_COSTS, SECTION_PLAN, DAY_PLAN, FLEET_FRONTIER, SAVING_INTERVAL)
+YEAR_TABLES = (
+    *(DIM_LINE, DIM_PERIOD, PLAN_COSTS, SERVICE_PLAN, SECTION_PLAN, DAY_PLAN, FLEET_FRONTIER),
+    *(SAVING_INTERVAL, NETWORK_SAVING, SHARED_SECTION_PLAN),
+)
 """All that a `Year` and its caveats read."""

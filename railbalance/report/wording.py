@@ -90,8 +90,13 @@ def some_lines(lines: Sequence[str], all_lines: Sequence[str]) -> str:
     return f"Every line but {listed(others)}" if len(others) + 1 < len(lines) else listed(lines)
 
 
+def day_name(day_type: str) -> str:
+    """Name a type of day within a sentence."""
+    return day_type if day_type == "weekday" else DAY_NAMES[day_type]
+
+
 def day_names(day_types: Iterable[str]) -> str:
-    return listed(["weekdays" if each == "weekday" else f"{DAY_NAMES[each]}s" for each in day_types])
+    return listed([f"{day_name(each)}s" for each in day_types])
 
 
 def scenario_name(scenario: str, is_proven: bool) -> str:

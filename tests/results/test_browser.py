@@ -5,6 +5,9 @@ from contextlib import contextmanager
 
 import pytest
 
+from railbalance.report.page import report_html
+from railbalance.report.view import ReleaseView
+from tests.railbalance.report.releases import day, release_of, settings_of, shared_section
 from tests.results.awkward import ADDED_STATION, RED, RENAMED, SCRIPT
 from tests.running import published
 
@@ -174,3 +177,27 @@ def test_it_fits_a_phone_and_a_sheet_of_paper(browser, report):
             "all => all.map(each => each.layout.width)"
         )
         assert set(widths) == {330, 680}
+
+
+def test_branches_rings_and_shared_track_are_drawn_as_they_lie(browser, tmp_path):
+    trains = {hour: ([10, 6, 4], [12, 7, 5]) for hour in (8, 9)}
+    release = release_of(
+        day(100, trains=trains, track=("AB", "BC", "BD")),
+        day(40, trains=trains, track=("AB", "BE", "EA"), line="ring"),
+        shared_section(20, 24, lines="blue + ring"),
+    )
+    file = tmp_path / "report.html"
+    file.write_bytes(report_html(ReleaseView(settings_of("blue", "ring"), release)))
+    with opened(browser, file) as page:
+        assert "whole network saves EUR 73,100" in page.locator("h2").first.inner_text()
+        assert "do not fit on their shared track" in page.inner_text("#network .banner")
+        assert plotted(page, "shared")["Plan"]["y"] == [24]
+        assert page.inner_text("[name=direction] option:checked") == "east, to C or D"
+        assert [label for label in station_labels(page, "capacity") if label] == [*"ABCBD"]
+        assert plotted(page, "capacity")["Plan"]["x"] == [24, 24, 7, 7, None, 5, 5]
+        blank = [None, None]
+        assert plotted(page, "heat-plan")["heatmap"]["z"] == [[120, 60], [35, 35], blank, blank, [25, 25]]
+        choose(page, line="ring")
+        assert page.inner_text("[name=direction] option:checked") == "east"
+        assert station_labels(page, "capacity") == [*"ABEA"]
+        assert page.locator("[data-decision]:visible").get_attribute("data-decision") == "ring"

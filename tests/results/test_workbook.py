@@ -23,7 +23,7 @@ def exported(two_months, tmp_path_factory):
 
 @pytest.mark.server
 def test_the_sheets_equal_the_latest_release(two_months, exported):
-    for name in ("service_plan", "plan_costs", "section_capacity", "fault_tree_tops"):
+    for name in ("network_plan", "service_plan", "plan_costs", "section_capacity", "fault_tree_tops"):
         table = published(two_months, name).query("month == '2025-03'").reset_index(drop=True)
         table = table.drop(columns=list(KEY_NAMES), errors="ignore").dropna(axis=1, how="all")
         text = dict.fromkeys(table.select_dtypes("str"), "str")

@@ -9,6 +9,7 @@ from tests.conftest import WORKED_LINE
 
 FLAGS = {column.name: False for column in PLAN_COSTS.columns if column.type == "bool"}
 UNCHANGED = {8: ([10, 10], [10, 10])}
+CHAIN = ("AB", "BC")
 DAYS_IN_YEAR = {"weekday": 261, "saturday": 52, "sunday": 52}
 
 
@@ -27,9 +28,10 @@ def day(passengers=0, operating=0, trains=UNCHANGED, fleets=(9, 9), columns=None
     """One line's day as rows by table. The plan saves `passengers` and `operating` in each hour.
 
     `trains` has today's and the plan's trains on each section, by hour. `columns` has their other figures in
-    `plan_costs`, and `result` the plan's in `day_plan`. `where` can name the line, day type and plan.
+    `plan_costs`, and `result` the plan's in `day_plan`. `where` can name the line, day type, plan
+    and `track`, whose sections are pairs of one-letter stations.
     """
-    scenarios = ("current", where.pop("plan", "operable"))
+    scenarios, track = ("current", where.pop("plan", "operable")), where.pop("track", CHAIN)
     key = {"line": "blue", "day_type": "weekday"} | where
     costs, sections = [], []
     for hour, by_scenario in trains.items():
@@ -47,7 +49,7 @@ def day(passengers=0, operating=0, trains=UNCHANGED, fleets=(9, 9), columns=None
             costs.append(period | FLAGS | amounts | {name: x[saves] for name, x in (columns or {}).items()})
             sections += [
                 period
-                | {"section_order": at + 1, "from_station": f"S{at}", "to_station": f"S{at + 1}"}
+                | {"section_order": at + 1, "from_station": track[at][0], "to_station": track[at][1]}
                 | {"trains_per_hour": count, "capacity": 20, "utilisation": count / 20, "load_factor": 0.5}
                 for at, count in enumerate(counts)
             ]
@@ -55,12 +57,30 @@ def day(passengers=0, operating=0, trains=UNCHANGED, fleets=(9, 9), columns=None
     return {
         "plan_costs": costs,
         "section_plan": sections,
+        "dim_section": sections[: len(track)],
         "dim_period": [key | {"days_in_year": DAYS_IN_YEAR[key["day_type"]]}],
         "day_plan": [
             key | {"scenario": "current", "status": "given", "proven": False, "trains_needed": fleets[0]},
             key | plan | {"trains_needed": fleets[1]} | (result or {}),
         ],
     }
+
+
+def shared_section(today, plan, ends="AB", hour=8, lines="blue + red", together=False):
+    """A section that takes 20 trains an hour, with all its lines' trains today and in the plan."""
+    key = {
+        "day_type": "weekday",
+        "hour": hour,
+        "from_station": ends[0],
+        "to_station": ends[1],
+        "lines": lines,
+    }
+    limits = {"planned_together": together, "capacity": 20, "max_trains_per_hour": 20}
+    rows = [
+        key | limits | {"scenario": name, "trains_per_hour": x, "utilisation": x / 20, "over_limit": x > 20}
+        for name, x in (("current", today), ("recommended", plan))
+    ]
+    return {"shared_section_plan": rows}
 
 
 def release_of(*parts, **more):

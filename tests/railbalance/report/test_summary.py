@@ -17,9 +17,9 @@ def test_a_network_leads_with_its_total_and_has_a_row_for_each_line():
     lines = summary(day(300, -200, fleets=(9, 12)), day(0, 40, fleets=(7, 4), line="red"))
     assert lines[2].startswith("The plan for the whole network saves EUR 36,500 a year")
     assert [line for line in lines if "→" in line] == [
-        "blue 9 → 12 522,000 → 574,200 50% +26,100",
-        "red 7 → 4 522,000 → 511,560 50% +10,440",
-        "Whole network 16 1,044,000 → 1,085,760 50% +36,540",
+        "blue 9 → 12 522,000 → 574,200 50% 50% +26,100",
+        "red 7 → 4 522,000 → 511,560 50% 50% +10,440",
+        "Whole network 16 1,044,000 → 1,085,760 50% 50% +36,540",
     ]
 
 
