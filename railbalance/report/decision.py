@@ -8,10 +8,11 @@ import pandas as pd
 
 from data_contracts.calendar import DAY_TYPES
 from data_contracts.results.operable import FLEET_FRONTIER
+from data_contracts.results.plans import SERVICE_PLAN
 from data_contracts.settings.workspace import Settings
 from railbalance.arrays import Bools
 from railbalance.report.caveats import Caveat, caveats_of
-from railbalance.report.view import Day, Way, Year, where
+from railbalance.report.view import TODAY, Day, Way, Year, where
 from railbalance.report.wording import DAY_NAMES, counted, day_names, hour_ranges, money, number, percent
 
 # Today's trains an hour can be fractions, and a plan's cannot. Rounding them is not a change.
@@ -21,7 +22,7 @@ NEGLIGIBLE_KM = 1e-6
 
 @dataclass(frozen=True)
 class HourChanges:
-    """The hours in which some sections gain trains and none loses, the reverse, and those with both."""
+    """The hours in which some sections gain trains and none loses, the reverse, and other changes."""
 
     day: str
     direction: str
@@ -100,8 +101,19 @@ def _of_way(way: Way) -> HourChanges:
         size = f" (by up to {number(round(np.abs(change[chosen]).max(), 1))} an hour)" if sized else ""
         return hour_ranges(np.array(way.hours)[chosen]) + size
 
-    more, fewer, moved = text(gains & ~loses), text(loses & ~gains), text(gains & loses, sized=False)
+    # An express in place of a local, or a through train in place of two, leaves every section's count alone.
+    swaps = _patterns_change(way) & ~gains & ~loses
+    more, fewer, moved = text(gains & ~loses), text(loses & ~gains), text(gains & loses | swaps, sized=False)
     return HourChanges(DAY_NAMES[way.day.day_type], way.direction, more, fewer, moved)
+
+
+def _patterns_change(way: Way) -> Bools:
+    today, plan = (
+        where(way.rows_of(SERVICE_PLAN), scenario=each).set_index(["hour", "pattern"])["trains_per_hour"]
+        for each in (TODAY, way.day.scenario)
+    )
+    changed = plan.sub(today, fill_value=0).abs() >= LEAST_CHANGE
+    return np.isin(way.hours, changed[changed].index.get_level_values("hour"))
 
 
 def _headline(

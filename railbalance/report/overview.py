@@ -14,6 +14,7 @@ from railbalance.report.wording import (
     day_name,
     from_to,
     number,
+    run_between,
     scenario_name,
     signed,
     whole,
@@ -156,7 +157,7 @@ def _fullest_train(year: Year, sections: pd.DataFrame) -> str:
     # One pattern's trains can be fuller than the mean of all that run on a section.
     if patterns["peak_load_factor"].max() > load + NEGLIGIBLE_LOAD:
         (row,) = records(patterns.nlargest(1, "peak_load_factor"))
-        place = f"the pattern “{row['pattern']}” from {row['first_station']} to {row['last_station']}"
+        place = f"the pattern “{row['pattern']}” ({run_between(row['first_station'], row['last_station'])})"
         load = row["peak_load_factor"]
     line = f"{row['line']}, " if len(year.lines) > 1 else ""
     return f"Fullest train: {line}{place}, {_when(row)}, with {load:.0%} of its places taken."

@@ -12,6 +12,7 @@ from railbalance.report.wording import (
     clock,
     from_to,
     number,
+    run_between,
     scenario_name,
     signed,
     whole,
@@ -70,13 +71,15 @@ def hours_grid(way: Way, currency: str) -> Grid:
         limits = ", ".join(name for flag, name in LIMITS.items() if plan[flag])
         saving = signed(today["total_cost"] - plan["total_cost"])
         rows.append([clock(hour), *counts, whole(today["passengers"]), fullest, saving, limits])
-    names = [f"{row['pattern']}\n{row['first_station']} to {row['last_station']}" for row in patterns]
+    names = [
+        f"{row['pattern']}\n{run_between(row['first_station'], row['last_station'])}" for row in patterns
+    ]
     header = ["Hour", *names, "Passengers", "Fullest train\nshare of places", f"Saving\n{currency}", "Limit"]
     caption = "Trains an hour on each pattern, today → plan. A single figure means no change."
     if len(patterns) > 1:
         caption += " In brackets is how full that pattern's trains get in the plan."
     if (way.plan.costs["total_cost"].to_numpy() > way.today.costs["total_cost"].to_numpy() + 0.5).any():
-        caption += " An hour can cost more than today: it keeps a limit, or serves other trains' riders."
+        caption += " An hour can cost more than today: it keeps a limit, or helps another direction or line."
     return Grid(header, rows, (0, len(header) - 1), caption, way.scope)
 
 

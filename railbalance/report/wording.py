@@ -90,6 +90,15 @@ def some_lines(lines: Sequence[str], all_lines: Sequence[str]) -> str:
     return f"Every line but {listed(others)}" if len(others) + 1 < len(lines) else listed(lines)
 
 
+def run_between(first_station: str, last_station: str) -> str:
+    """Say where a pattern runs."""
+    return (
+        f"the ring through {first_station}"
+        if first_station == last_station
+        else f"{first_station} to {last_station}"
+    )
+
+
 def day_name(day_type: str) -> str:
     """Name a type of day within a sentence."""
     return day_type if day_type == "weekday" else DAY_NAMES[day_type]

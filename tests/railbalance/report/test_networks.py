@@ -125,8 +125,19 @@ def test_the_fullest_train_is_that_of_the_fullest_pattern():
         for name, last, load in (("through", "C", 0.8), ("short", "B", 0.2))
     ]
     year = release_of(day(), service_plan=patterns).year
-    assert "the pattern “through” from A to C, weekday 08:00, with 80%" in tightest_places(year)[0]
+    assert "the pattern “through” (A to C), weekday 08:00, with 80%" in tightest_places(year)[0]
     assert hours_grid(year.days[0].ways[0], "EUR").rows[0][1:3] == ["5 (80%)", "5 (20%)"]
+
+
+def test_an_express_in_place_of_a_local_is_a_change_although_no_section_gains():
+    counts = {"current": {"local": 10, "express": 0}, "operable": {"local": 7, "express": 3}}
+    patterns = [
+        PERIOD | {"scenario": scenario, "pattern": name, "trains_per_hour": trains}
+        for scenario, by_pattern in counts.items()
+        for name, trains in by_pattern.items()
+    ]
+    (changes,) = decision_of(SETTINGS, release_of(day(100), service_plan=patterns).year).changes
+    assert (changes.more, changes.fewer, changes.moved) == ("", "", "08:00–09:00")
 
 
 def test_changes_of_train_and_empty_moves_are_added_up_over_the_lines():
