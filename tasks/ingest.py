@@ -30,7 +30,7 @@ from warehouse.cause_codes import read_cause_names
 from warehouse.intake.accounting import row_accounting
 from warehouse.intake.coverage import Window, covered_months, window_of, window_without_log
 from warehouse.intake.file_checks import check_files
-from warehouse.intake.incidents import sort_log
+from warehouse.intake.incidents import read_entries, sort_log
 from warehouse.intake.loading.inbox import INBOX, inbox_folder, misplaced_files
 from warehouse.intake.loading.inbox import load_inbox as load_files
 from warehouse.intake.loading.sheet_kind import Context
@@ -171,7 +171,7 @@ def _checked(
     inputs, lines = settings.inputs, {line.name: line for line in network.lines}
     logged = [name for name in settings.planned_lines if lines[name][GIVEN_INCIDENT_CLASSES].empty]
     files = check_files(connection, inputs.checks.max_unreadable_share)
-    entries, days = frame_of(connection, "incident_entries"), frame_of(connection, "ridership_days")
+    entries, days = read_entries(connection), frame_of(connection, "ridership_days")
     month = month or latest_month(days) or _last_logged_month(entries, settings)
 
     counts, left_out, repeats = month_counts(connection, days, month, network.numbering, inputs.ridership)

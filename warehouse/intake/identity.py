@@ -36,16 +36,13 @@ class Identities:
     """The entries that were taken over another with their id, for no better reason than their place."""
 
 
-def identities(entries: pd.DataFrame, lines: "pd.Series[str]") -> Identities:
-    """Work out what the ids say. `lines` names each entry's lines, since an incident counts on each."""
+def identities(entries: pd.DataFrame, rows: pd.DataFrame) -> Identities:
+    """Work out what the ids say. `rows` are the entries that share an id, with the `lines` of each."""
     is_replaced, is_further_row = (pd.Series(False, entries.index) for _ in range(2))
     duration_min = entries["duration_min"]
-    rows = entries[(entries["id"] != "") & entries["id"].duplicated(keep=False)]
     if rows.empty:
         return Identities(is_replaced, is_further_row, duration_min, rows)
-    rows = rows.assign(
-        incident=_incident_numbers(rows), lines=lines.fillna(""), version=_versions(rows["revision"])
-    )
+    rows = rows.assign(incident=_incident_numbers(rows), version=_versions(rows["revision"]))
     latest = rows[rows["version"] == rows.groupby(["incident", "train"])["version"].transform("max")]
     latest, unsure_of_file = _of_the_latest_export(latest, entries)
     latest, unsure_of_row = _without_corrected_rows(latest, entries["id"].nunique())

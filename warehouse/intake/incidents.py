@@ -1,11 +1,12 @@
 """Which entries of the log count towards which line's rates, and why the others do not."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from data_contracts import checked_inbox as inbox
 from data_contracts.checked_inbox import EARLIER_COLUMNS, INCIDENTS, Tally
@@ -15,9 +16,12 @@ from data_contracts.settings.inputs import IncidentInputs
 from warehouse.intake.coverage import Window, months_of
 from warehouse.intake.identity import identities, identity_findings
 from warehouse.intake.places import Gazetteer, Place
+from warehouse.intake.queries import frame_of
+from warehouse.store import Connection
 
 UNKNOWN_CAUSE = "unknown"
 NO_INCIDENT = (inbox.REPLACED, inbox.SAME_INCIDENT, inbox.NO_DELAY, inbox.DUPLICATE, inbox.OVER_THE_LIMIT)
+LABELLED = ("line_text", "location", "cause", "id", "revision", "train")
 WHERE = ["has_line", "line_text", "location"]
 
 
@@ -34,6 +38,43 @@ class SortedLog:
     findings: list[Finding]
 
 
+def read_entries(connection: Connection) -> pd.DataFrame:
+    """Return the log's readable entries, in an order that the files' order does not decide.
+
+    Texts are categories, which keeps a long log small. Of two entries that are equal the first counts, so the
+    fuller file comes before an extract that repeats it.
+    """
+    entries, labels = frame_of(connection, "incident_entries"), frame_of(connection, "incident_labels")
+    sheets = frame_of(connection, "incident_sheets").set_index("sheet_id")
+    entries["has_line"] = entries["line_text"] > 0
+    for name in LABELLED:
+        texts = labels[labels["field"] == name.removesuffix("_text")].set_index("label")["text"]
+        entries[name] = _categories(entries[name], texts)
+    sheet_id = entries.pop("sheet_id")
+    entries["source_file"] = _categories(sheet_id, sheets["file"])
+    entries["source_sheet"] = _categories(sheet_id, sheets["sheet"])
+    texts_in_order = ("line_text", "location", "cause", "source_file", "source_sheet")
+    keys = (
+        *(entries[name].to_numpy() for name in ("occurred_at", "duration_min")),
+        -sheet_id.map(sheets["file_rows"]).to_numpy(),
+        *(entries[name].cat.codes.to_numpy() for name in texts_in_order),
+        entries["source_row"].to_numpy(),
+    )
+    return entries.take(np.lexsort(keys[::-1])).reset_index(drop=True)
+
+
+def _categories(numbers: "pd.Series[int]", texts: "pd.Series[str]") -> pd.Categorical:
+    """Each number's text, or "" where it has none."""
+    categories = pd.Index(sorted({"", *texts}), dtype="str")
+    codes = np.append(categories.get_indexer(pd.Index(texts)), 0)
+    return pd.Categorical.from_codes(codes[texts.index.get_indexer(pd.Index(numbers))], categories)
+
+
+def _spelt_out(entries: pd.DataFrame) -> pd.DataFrame:
+    rows = entries.astype(dict.fromkeys((*LABELLED, "source_file", "source_sheet"), "str"))
+    return rows.assign(source_sheet=rows["source_sheet"].mask(rows["source_sheet"] == ""))
+
+
 def sort_log(
     entries: pd.DataFrame,
     gazetteer: Gazetteer,
@@ -42,15 +83,18 @@ def sort_log(
     window: Window,
     inputs: IncidentInputs,
 ) -> SortedLog:
-    """`entries` is the query `incident_entries`. `logged_lines` are the planned ones with no class table."""
+    """`entries` come from `read_entries`. `logged_lines` are the planned ones with no class table."""
     entries = entries.assign(where=entries.groupby(WHERE, sort=False).ngroup())
     places = _places(entries, gazetteer)
 
     def on(lines: Collection[str]) -> "pd.Series[bool]":
         return entries["where"].isin(places.loc[places["line"].isin(lines), "where"])
 
-    lines = entries["where"].map(places.groupby("where")["line"].agg("|".join))
-    same = identities(entries, lines)
+    lines = entries["where"].map(places.groupby("where")["line"].agg("|".join).astype("category"))
+    shares_id = (entries["id"] != "") & entries["id"].duplicated(keep=False)
+    same = identities(
+        entries, _spelt_out(entries[shares_id]).assign(lines=lines[shares_id].astype("str").fillna(""))
+    )
     is_duplicate = _repeats(entries[~same.is_replaced], lines).reindex(entries.index, fill_value=False)
     entries["duration_min"] = same.duration_min
     months = months_of(entries["occurred_at"])
@@ -66,10 +110,11 @@ def sort_log(
         inbox.DUPLICATE: is_duplicate,
         inbox.OVER_THE_LIMIT: entries["duration_min"] > (inputs.max_duration_min or np.inf),
     }
-    reasons = pd.Series(np.select(list(tests.values()), list(tests), inbox.USED), entries.index)
-    used = entries[reasons == inbox.USED]
+    codes = np.select(list(tests.values()), range(len(tests)), len(tests))
+    reasons = pd.Series(pd.Categorical.from_codes(codes, pd.Index([*tests, inbox.USED])), entries.index)
+    used = _spelt_out(entries[reasons == inbox.USED])
     doubts = same.doubts[(on(logged_lines) & ~outside)[same.doubts.index]]
-    with_copies = entries[reasons.isin([inbox.USED, inbox.DUPLICATE])]
+    with_copies = _spelt_out(entries[reasons.isin([inbox.USED, inbox.DUPLICATE])])
     findings = list(
         identity_findings(with_copies.assign(is_duplicate=is_duplicate[with_copies.index]), doubts)
     )
@@ -83,7 +128,7 @@ def sort_log(
         used[columns].astype(dict.fromkeys(texts, "str")).sort_values(columns, ignore_index=True),
         earlier.sort_values(list(EARLIER_COLUMNS), ignore_index=True),
         [Tally(str(reason), rows) for reason, rows in reasons.value_counts().items()],
-        entries[~on(gazetteer.stations) & ~outside & ~no_delay],
+        _spelt_out(entries[~on(gazetteer.stations) & ~outside & ~no_delay]),
         {line: entries.loc[on([line]), "occurred_at"] for line in sorted(logged_lines)},
         findings,
     )
@@ -101,11 +146,15 @@ def _places(entries: pd.DataFrame, gazetteer: Gazetteer) -> pd.DataFrame:
 
 def _repeats(entries: pd.DataFrame, lines: "pd.Series[str]") -> "pd.Series[bool]":
     """Entries equal in every field, whatever their case and punctuation."""
-    locations = {text: without_suffix(fold(text)) for text in entries["location"].unique()}
+
+    def alike(name: str, plain: Callable[["pd.Series[str]"], "pd.Series[str]"]) -> "NDArray[np.intp]":
+        texts = entries[name].cat
+        return pd.factorize(plain(pd.Series(texts.categories)))[0][texts.codes]
+
     key = entries[["occurred_at", "duration_min"]].assign(
         lines=lines,
-        location=entries["location"].map(locations),
-        cause=_plain(entries["cause"]),
+        location=alike("location", lambda texts: texts.map(fold).map(without_suffix)),
+        cause=alike("cause", _plain),
     )
     return key.duplicated()
 
