@@ -44,7 +44,12 @@ class Caveat:
 def caveats_of(settings: Settings, year: Year) -> list[Caveat]:
     """Return the caveats on one line's plan or on several, each kind once, with the lines that it touches."""
     caveats, by_line = [], {line: year.of_lines(line) for line in year.lines}
-    for rule in (*GRAVE_RULES, *RULES, *SAVING_RULES, *(ONE_LINE_RULES if len(by_line) == 1 else ())):
+    for rule in (
+        *GRAVE_RULES,
+        *RULES,
+        *(() if year.is_share else SAVING_RULES),
+        *(ONE_LINE_RULES if len(by_line) == 1 else ()),
+    ):
         lines = [line for line, own in by_line.items() if rule in SAVING_RULES or rule(settings, own)]
         if lines and (text := rule(settings, year.of_lines(*lines))):
             caveats.append(
@@ -94,6 +99,16 @@ def _left_behind(settings: Settings, year: Year) -> str | None:
     return (
         f"The plan leaves passengers on the platform in {percent(share)} of the hours "
         f"(today: {percent(year.today['leaves_passengers_behind'].mean())})."
+    )
+
+
+def _overfull_pattern(settings: Settings, year: Year) -> str | None:
+    loads = year.plan.loc[year.plan["leaves_passengers_behind"].eq(False), "peak_load_factor"]
+    if not (share := (loads.round(2) > 1).sum() / len(year.plan)):
+        return None
+    return (
+        f"In {percent(share)} of the hours some trains get more passengers than places, up to "
+        f"{loads.max():.0%}. Other trains on the same track have room, so the plan puts no price on that."
     )
 
 
@@ -183,12 +198,11 @@ def _empty_moves(settings: Settings, year: Year) -> str | None:
 
 
 def _share_of_a_joint_plan(settings: Settings, year: Year) -> str | None:
-    others = dict.fromkeys(line for day in year.days for line in day.group.lines if line != day.line)
-    if not others:
+    if not (others := [line for line in year.with_partners.lines if line not in year.lines]):
         return None
     return (
-        f"This line is planned with {listed(list(others))}, and its figures are its share of their costs. "
-        "Its changes hold only together with theirs."
+        f"This line's changes hold only together with those of {listed(others)}. The passengers' costs and "
+        "the savings in its tables are its share of theirs, which grows with its share of the trains."
     )
 
 
@@ -291,11 +305,18 @@ def _drift(settings: Settings, year: Year) -> str | None:
 
 GRAVE_RULES: tuple[Rule, ...] = (_over_shared_limit, _above_capacity)
 RULES: tuple[Rule, ...] = (
-    *(_left_behind, _no_passengers, _estimated_demand, _left_behind_today, _unpriced_crowding),
+    *(
+        _left_behind,
+        _overfull_pattern,
+        _no_passengers,
+        _estimated_demand,
+        _left_behind_today,
+        _unpriced_crowding,
+    ),
     *(_fallback, _hours_alone, _unproven, _unsettled, _empty_moves),
-    *(_more_trains, _plan_above_fleet, _today_above_fleet, _later_hours, _on_a_limit),
+    *(_more_trains, _plan_above_fleet, _today_above_fleet, _on_a_limit),
 )
-# The saving of several lines has an interval of its own.
-SAVING_RULES: tuple[Rule, ...] = (_interval, _other_demand)
+# These are about the whole saving, and name no line.
+SAVING_RULES: tuple[Rule, ...] = (_later_hours, _interval, _other_demand)
 # Their figures cannot be added up over lines.
 ONE_LINE_RULES: tuple[Rule, ...] = (_share_of_a_joint_plan, _binding_fleet, _turning_price, _drift)

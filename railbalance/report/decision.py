@@ -41,6 +41,8 @@ class Decision:
 
     saving: float
     operating_saving: float
+    is_share: bool
+    """The line is a part of a joint plan, so only its operating cost and its trains are its own."""
     counts_changes: bool
     """Changes of train are priced."""
     interval: tuple[float, float] | None
@@ -66,17 +68,20 @@ def decision_of(settings: Settings, year: Year) -> Decision:
     subject = year.lines[0] if is_one_line else "the whole network"
     sentences = [
         _train_km(plan_km / today_km - 1 if today_km else 0),
-        _who_gains(saving - operating, operating, currency),
+        "" if year.is_share else _who_gains(saving - operating, operating, currency),
         _days_counted(year),
     ]
     has_interval = row is not None and row["yearly_saving_low"] is not None
     return Decision(
         saving=saving,
         operating_saving=operating,
+        is_share=year.is_share,
         counts_changes=bool(year.today["change_cost"].sum() or year.plan["change_cost"].sum()),
         interval=(row["yearly_saving_low"], row["yearly_saving_high"]) if row and has_interval else None,
         trains_needed=year.trains_needed,
-        headline=_headline(subject, saving, operating, changes, currency),
+        headline=_joint_headline(year, currency)
+        if year.is_share
+        else _headline(subject, saving, operating, changes, currency),
         summary=" ".join(filter(None, sentences)),
         alternatives=_alternatives(year, currency),
         changes=changes if is_one_line else [],
@@ -129,6 +134,13 @@ def _headline(
     return f"The plan for {subject} saves {amount}, {'mostly ' if operating > 0 else ''}in passengers' time"
 
 
+def _joint_headline(year: Year, currency: str) -> str:
+    saving = year.with_partners.saving()
+    amount = f"{money(abs(saving), currency)} a year"
+    worth = f"saves {amount}" if saving >= 0 else f"costs {amount} more than today"
+    return f"The plan for {year.lines[0]} is part of a joint plan that {worth}"
+
+
 def _train_km(change: float) -> str:
     if abs(change) < 0.001:
         return "It runs about as many train-km as today."
@@ -164,7 +176,7 @@ def _days_counted(year: Year) -> str:
 
 def _alternatives(year: Year, currency: str) -> str:
     """Say what is left of the saving for an operator who cannot add trains or train-km."""
-    if any(set(day.group.lines) - set(year.lines) for day in year.days):
+    if year.is_share:
         return ""  # One line of a joint plan cannot take another plan by itself.
     costs_by_condition = {}
     today, plan = year.trains_needed or (0, 0)

@@ -37,10 +37,10 @@ DAY_COSTS = {
 def overview_grid(year: Year, currency: str) -> Grid:
     """Return a row for each line, or for each type of day if there is one line, and then their total."""
     if by_line := len(year.lines) > 1:
-        parts = {line: year.of_lines(line) for line in year.lines}
+        parts = _lines_and_joint_plans(year)
     else:
-        parts = {DAY_NAMES[each]: year.on(each) for each in year.day_types}
-    rows = [_overview_row(name, part) for name, part in parts.items()]
+        parts = [(DAY_NAMES[each], year.on(each)) for each in year.day_types]
+    rows = [_overview_row(name, part) for name, part in parts]
     if len(rows) > 1:
         rows.append(_overview_row("Whole network" if by_line else "Whole year", year))
     header = [
@@ -51,7 +51,19 @@ def overview_grid(year: Year, currency: str) -> Grid:
         "Track used\nat most",
     ]
     caption = "Today → plan. A single figure means no change."
+    if any(part.is_share for _, part in parts):
+        caption += " Lines that are planned together have one saving."
     return Grid([*header, f"Saving\n{currency} a year"], rows, caption=caption, has_total=len(rows) > 1)
+
+
+def _lines_and_joint_plans(year: Year) -> list[tuple[str, Year]]:
+    """List the lines, with a subtotal after those that are planned together, unless that is all of them."""
+    parts = []
+    for lines in dict.fromkeys(tuple(year.of_lines(line).with_partners.lines) for line in year.lines):
+        parts += [(line, year.of_lines(line)) for line in lines]
+        if 1 < len(lines) < len(year.lines):
+            parts.append((f"These {len(lines)} together", year.of_lines(*lines)))
+    return parts
 
 
 def _overview_row(name: str, year: Year) -> list[str]:
@@ -61,7 +73,7 @@ def _overview_row(name: str, year: Year) -> list[str]:
         from_to(*map(whole, year.totals("train_km"))),
         from_to(*(f"{costs['peak_load_factor'].max():.0%}" for costs in (year.today, year.plan))),
         from_to(*(f"{used:.0%}" for used in year.peak_utilisation)),
-        signed(year.saving()),
+        BLANK if year.is_share else signed(year.saving()),
     ]
 
 

@@ -270,6 +270,20 @@ class Year:
     def of_lines(self, *lines: str) -> "Year":
         return Year(self.release, tuple(day for day in self.days if day.line in lines))
 
+    @cached_property
+    def with_partners(self) -> "Year":
+        """These lines and all that are planned with them: the least that has a saving of its own.
+
+        Costs on shared track are split by the share of the trains, so a line that takes over riders from
+        another seems to lose.
+        """
+        return self.release.year.of_lines(*(line for day in self.days for line in day.group.lines))
+
+    @property
+    def is_share(self) -> bool:
+        """Whether these lines are only a part of a joint plan."""
+        return len(self.with_partners.lines) > len(self.lines)
+
     def on(self, day_type: str) -> "Year":
         return Year(self.release, tuple(day for day in self.days if day.day_type == day_type))
 

@@ -23,6 +23,7 @@ def test_a_sound_plan_has_none():
         ({"demand_estimated": (True, True)}, "Trips are estimated, not counted, in 100% of the hours."),
         ({"left_behind_cost": (120, 20)}, "gains EUR 26,100 a year by leaving fewer behind"),
         ({"leaves_passengers_behind": (False, True)}, "on the platform in 100% of the hours (today: 0%)"),
+        ({"peak_load_factor": (1.5, 1.23)}, "more passengers than places, up to 123%"),
         ({"passengers": (0, 0)}, "The ridership has nobody in 100% of"),
         ({"at_load_limit": (False, True)}, "sits on a limit (load limit)"),
         ({"self_consistent_total_cost": (None, 8950)}, "the plan's own, the saving is EUR 13,000 a year"),

@@ -84,7 +84,23 @@ def test_a_joint_plans_frontier_is_set_against_the_costs_of_all_its_lines():
     assert values(figure) == {"Operable day": [100], "Today": [0], "Plan": [140]}
     blue = decision_of(SETTINGS, release.year.of_lines("blue"))
     assert blue.alternatives == ""
-    assert any("planned with red, and its figures are its share" in each.text for each in blue.caveats)
+    assert any("only together with those of red" in each.text for each in blue.caveats)
+
+
+def test_lines_that_are_planned_together_have_one_saving():
+    year = release_of(
+        day(-60, result=TOGETHER), day(7, line="re"), day(160, line="red", result=TOGETHER)
+    ).year
+    assert [(row[0], row[-1]) for row in overview_grid(year, "EUR").rows] == [
+        ("blue", "–"),
+        ("red", "–"),
+        ("These 2 together", "+26,100"),
+        ("re", "+1,827"),
+        ("Whole network", "+27,927"),
+    ]
+    blue = decision_of(SETTINGS, year.of_lines("blue"))
+    assert blue.headline == "The plan for blue is part of a joint plan that saves EUR 26,100 a year"
+    assert "cheaper" not in blue.summary
 
 
 def balance(*days):
