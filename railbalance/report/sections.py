@@ -72,7 +72,7 @@ def shared_track_figures(year: Year) -> Iterator[Figure]:
     if (plans := where(year.shared, scenario=RECOMMENDED)).empty:
         return
     top = plans.sort_values(["utilisation", "passengers"], ascending=False, kind="stable").iloc[0]
-    rows = where(year.shared, **top[["day_type", *ENDS]].to_dict())
+    rows = where(year.shared, **{column: top[column] for column in ("day_type", *ENDS)})
     hours = range(rows["hour"].min(), rows["hour"].max() + 1)
     today, plan = (where(rows, scenario=x).set_index("hour").reindex(hours) for x in (TODAY, RECOMMENDED))
     limits = {"Capacity": plan["capacity"]}
