@@ -64,7 +64,7 @@ class _Month:
         self.is_holiday = np.array([day in settings.holidays for day in dates])
         self.weekdays = np.where(self.is_holiday, -1, [day.weekday() for day in dates])
         self.is_daytime = daily.hours < MIDNIGHT
-        self.trains_run = network.in_service.any(axis=(0, 2))[daily.day_types]
+        self.trains_run = np.asarray(network.in_service.any(axis=(0, 2)))[daily.day_types]
         """By day and hour."""
         self.findings: list[Finding] = []
         thin = self._thin_days()
@@ -143,11 +143,11 @@ class _Month:
             ("missing_hours", (lost | at_edge) & ~minor, "Add the missing rows. Without them, each"),
             ("short_days", minor, "Each"),
         ):
-            for slots, days in _grouped(cells):
+            for alike_slots, days in _grouped(cells):
                 self._warn(
                     check,
                     f"In {self.month}, {_days_have(days)} no passengers, or far too few, "
-                    f"{self._slot_names(slots)}. {advice} hour is the mean of the days that have it.",
+                    f"{self._slot_names(alike_slots)}. {advice} hour is the mean of the days that have it.",
                 )
         return np.asarray(lost | at_edge)
 
@@ -313,7 +313,7 @@ class _Month:
             self.network.names, self.network.stops, self.network.planned, strict=True
         ):
             own = [stop for stop in stops if lines_at[stop] == 1]
-            if planned and own and (days := silent[:, own].all(axis=1)).any():
+            if planned and own and (days := np.asarray(silent[:, own].all(axis=1))).any():
                 self.findings.append(_line_lacks_days(self.month, line, days))
 
 
@@ -368,9 +368,10 @@ def with_empty_hours_estimated(demand: Ridership, network: Network) -> tuple[Rid
     """Find the busy hours that no day has. One or two between others become the mean of those beside them."""
     table, findings, estimates, legs = demand.table, [], [], [demand.legs.table]
     totals = table.groupby(["line", "day_type", "hour"], sort=False)["passengers"].sum()
-    for (line, day_type), by_hour in totals.groupby(level=[0, 1], sort=False):
+    for line, day_type in dict.fromkeys(key[:2] for key in totals.index):
+        by_hour = totals[line][day_type]
         running = network.in_service[network.names.index(str(line)), DAY_TYPES.index(day_type)].all(axis=0)
-        passengers = by_hour.droplevel([0, 1]).to_dict()
+        passengers = by_hour.to_dict()
         for run in _runs(hour for hour in np.flatnonzero(running).tolist() if hour not in passengers):
             beside = [hour for hour in (run[0] - 1, run[-1] + 1) if hour in passengers]
             least = max(USUAL_FOR_EMPTY_HOUR, ABRUPT_END_SHARE * by_hour.max() * (len(beside) < 2))

@@ -136,7 +136,7 @@ def _counted_slots(gaps: Gaps) -> Bools:
     """By day and slot, whether the mean is over it. A night may be missing where its day is not."""
     counts = gaps.counts
     is_night = counts.hours >= MIDNIGHT
-    has_night = counts.starts[:, is_night].any(axis=(1, 2))
+    has_night = np.asarray(counts.starts[:, is_night].any(axis=(1, 2)))
     return np.where(is_night, has_night[:, None], counts.has_rows[:, None]) & ~gaps.days[:, None]
 
 

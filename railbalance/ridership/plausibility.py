@@ -159,6 +159,6 @@ def _heaviest_section(trips: pd.DataFrame, line: LineTables) -> tuple[float, str
     while (riding := before[origin, destination] >= 0).any():
         origin, destination, passengers = origin[riding], destination[riding], passengers[riding]
         np.add.at(loads, (before[origin, destination], destination), passengers)
-        destination = before[origin, destination]
+        destination = before[origin, destination].astype(np.intp)
     fullest = int(loads[start, end].argmax())
     return float(loads.max()), f"{stations[start[fullest]]} to {stations[end[fullest]]}"

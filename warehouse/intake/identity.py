@@ -144,7 +144,7 @@ def _corrections_without_id(entries: pd.DataFrame) -> Iterator[Finding]:
     event = ["occurred_at", "where"]
     shared = entries.loc[entries.duplicated(event, keep=False), [*event, "source_file", "is_duplicate"]]
     pairs = shared.reset_index().merge(shared, on=event, suffixes=("", "_other"))
-    moments = dict(list(entries.groupby("source_file")["occurred_at"]))
+    moments: dict[object, pd.Series[pd.Timestamp]] = dict(list(entries.groupby("source_file")["occurred_at"]))
     for files, both in pairs[pairs["source_file"] > pairs["source_file_other"]].groupby(
         ["source_file", "source_file_other"]
     ):

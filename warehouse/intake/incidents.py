@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -144,7 +145,7 @@ def _places(entries: pd.DataFrame, gazetteer: Gazetteer) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["where", "line", *Place._fields]).astype({"where": "int64"})
 
 
-def _repeats(entries: pd.DataFrame, lines: "pd.Series[str]") -> "pd.Series[bool]":
+def _repeats(entries: pd.DataFrame, lines: "pd.Series[Any]") -> "pd.Series[bool]":
     """Entries equal in every field, whatever their case and punctuation."""
 
     def alike(name: str, plain: Callable[["pd.Series[str]"], "pd.Series[str]"]) -> "NDArray[np.intp]":

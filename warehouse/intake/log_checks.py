@@ -111,7 +111,7 @@ def _line_aliases(log: SortedLog, gazetteer: Gazetteer) -> Iterator[Finding]:
                 found.append((known, line))
         if found:
             known, line = max(found)
-            name = f"name the line '{text}', which is not known," if text else "name no line,"
+            name = f"name the line '{text!s}', which is not known," if text else "name no line,"
             what = (
                 f"{len(entries):,} rows {name} and are left out, though {known:,} are at stations of {line}."
             )
