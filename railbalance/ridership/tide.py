@@ -90,7 +90,7 @@ class Tide:
         untimed = frame[(measure == "od") & (frame["hour"] == NOT_GIVEN)]
         trips = _sums(untimed["origin"], untimed["destination"], untimed["passengers"], minutes.shape)
         # The gates of a part of the network that has no such trips are still its only demand.
-        has_trips = np.isfinite(minutes[trips.any(axis=1)]).any(axis=0)
+        has_trips = np.asarray(np.isfinite(minutes[trips.any(axis=1)]).any(axis=0))
         gates = frame[(measure == "entries_exits") & (frame["hour"] != NOT_GIVEN)]
         gates = gates[has_trips[gates["origin"].to_numpy()]]
         entries, exits = (

@@ -1,7 +1,7 @@
 """The suggestions for a whole inbox: each sheet's settings put together, and the aliases of its names."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -49,7 +49,7 @@ class _Seen:
     sheet: str
     header: tuple[str, ...]
     suggestions: dict[Key, Suggestion]
-    passengers: Counter[str] = field(default_factory=Counter)
+    passengers: dict[str, float] = field(default_factory=dict)
     """By station name."""
     trips: pd.DataFrame | None = None
     places: pd.DataFrame | None = None
@@ -57,6 +57,10 @@ class _Seen:
     periods: Sequence[str] = ()
     side: str | None = None
     """`entries` or `exits`, for a sheet of one of them."""
+
+    def count(self, passengers: "pd.Series[float]") -> None:
+        for text, count in passengers.items():
+            self.passengers[str(text)] = self.passengers.get(str(text), 0) + count
 
 
 def suggest_settings(
@@ -169,12 +173,11 @@ def _keep_names(kept: _Seen, sheet: SheetSettings) -> None:
         # The rows of other lines are left out, so their stations need no names.
         weights = weights * is_ours.astype(bool) if is_ours.any() else weights
     for end in ends:
-        kept.passengers.update(weights.groupby(end.cells, sort=False).sum().to_dict())
+        kept.count(weights.groupby(end.cells, sort=False).sum())
     if ends and not sample.is_whole:
         for rows in sample.all_rows([end.index for end in ends]):
-            kept.passengers.update(
-                {text: 1 for text in rows.stack().dropna().unique() if not kept.passengers[text]}
-            )
+            for text in pd.unique(rows.dropna().to_numpy().ravel()):
+                kept.passengers[text] = kept.passengers.get(text) or 1
     if len(ends) == 2 and len(kept.passengers) <= MAX_TRIP_NAMES:
         kept.trips = weights.groupby([end.cells.rename(None) for end in ends]).sum().unstack(fill_value=0)
 
@@ -190,8 +193,8 @@ def _keep_matrix(
     if down is not None:
         rows = down.fillna("").map(is_name).astype(bool)
         kept.trips = cells = cells[rows].groupby(down[rows].rename(None), sort=False).sum()
-        kept.passengers.update(cells.sum(axis=1).to_dict())
-    kept.passengers.update(cells.sum().to_dict())
+        kept.count(cells.sum(axis=1))
+    kept.count(cells.sum())
 
 
 def _leave_out_sheets(sheets: list[_Seen]) -> None:
@@ -345,12 +348,12 @@ def _aliases(
 ) -> Iterator[Suggestion]:
     of_stations: list[Match] = []
     for sheets in _alike(seen["ridership"]):
-        passengers: Counter[str] = Counter()
+        passengers: dict[str, float] = defaultdict(float)
         trips = None
         for sheet in sheets:
-            passengers.update(
-                {text: count for text, count in sheet.passengers.items() if not HAS_TOTAL.search(text)}
-            )
+            for text, count in sheet.passengers.items():
+                if not HAS_TOTAL.search(text):
+                    passengers[text] += count
             if sheet.trips is not None:
                 trips = sheet.trips if trips is None else trips.add(sheet.trips, fill_value=0)
         of_stations += match_stations(Names(passengers, trips), stations, key_table)

@@ -156,6 +156,11 @@ def _find_stations(sheet: SheetSettings) -> None:
         _map_ends(sheet, pairs, what)
     elif named and not known and max(shares.values()) >= 0.1:
         map_best(sheet, "station", named, shares[named[0]])
+        if ends_named(named[0].header, "")[0]:
+            question = (
+                f"'{named[0].header}' is one end of a trip, and no column has the other. Is one missing?"
+            )
+            sheet.map("station", named[0], question, sure=False)
     elif not known:
         sheet.choose("station", [it for it in named if means(it.header, "station")], what, "station")
 

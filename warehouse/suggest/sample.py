@@ -133,7 +133,8 @@ class SampledColumn:
     def may_be_hours(self) -> bool:
         if self.kind != "number" or self.numbers is None:
             return False
-        numbers = self.numbers.dropna()
+        # The last row may be of totals.
+        numbers = self.numbers.iloc[: max(1, len(self.numbers) - 1)].dropna()
         return bool(numbers.between(0, 29).all() and (numbers % 1 == 0).all() and numbers.max() > 4)
 
     @property
