@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from railbalance.operable.planner import Planner
+from railbalance.plan.solver import SEARCH_ONLY
 from railbalance.plan.tables import Row
 
 
@@ -20,7 +21,7 @@ def fleet_frontier(planner: Planner, line: str, sizes: int, days_in_year: int) -
     The other lines that are planned with it keep their fleets and may step in, so the costs are those of all.
     """
     day, per_train_km, own_fleet = planner.day, planner.prices.per_train_km, planner.day.rules[line].fleet
-    plan = planner.least_cost_at(per_train_km, {line: None}, prove=False)
+    plan = planner.least_cost_at(per_train_km, {line: None}, max_gap=SEARCH_ONLY)
     if plan.trains is None:
         return Frontier([], not plan.timed_out)
     enough = day.trains_needed(plan.trains, line)
@@ -30,7 +31,7 @@ def fleet_frontier(planner: Planner, line: str, sizes: int, days_in_year: int) -
     # The size above the largest is solved only to value its last train.
     for fleet in range(largest + 1, largest - sizes, -1):
         if plan.trains is not None and day.trains_needed(plan.trains, line) > fleet:
-            plan = planner.least_cost_at(per_train_km, {line: fleet}, prove=False)
+            plan = planner.least_cost_at(per_train_km, {line: fleet}, max_gap=SEARCH_ONLY)
         cut_off.append(plan.timed_out)
         if plan.trains is None:
             break

@@ -18,12 +18,12 @@ from railbalance.plan.limits import NEGLIGIBLE
 from railbalance.plan.objective import Objective, cost_objective
 from railbalance.plan.program import SolverError
 from railbalance.plan.scenarios import check_price, in_currency, trains_of
-from railbalance.plan.solver import NETWORK_GAP, Plan, Solver
+from railbalance.plan.solver import NETWORK_GAP, SEARCH_ONLY, Plan, Solver
 
 Fleets = Mapping[str, int | None]
 """By line. A line that is left out keeps its own setting."""
 
-FEW_PERIODS = 8
+FEW_FREQUENCIES = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,6 @@ class _Known:
     per_train_km: float
     fleets: Floats
     plan: Plan
-    is_final: bool
-    """The solver was asked for a bound, or gave one unasked."""
 
 
 class _Part:
@@ -43,7 +41,7 @@ class _Part:
         self._known: list[_Known] = []
 
     def least_cost(
-        self, per_train_km: float, fleets: Fleets, start: Floats | None, time_s: float, prove: bool
+        self, per_train_km: float, fleets: Fleets, start: Floats | None, time_s: float, max_gap: float
     ) -> Plan:
         day = _with_fleets(self.day, fleets)
         sizes = np.array([np.inf if (size := day.rules[line].fleet) is None else size for line in day.lines])
@@ -52,15 +50,15 @@ class _Part:
         fitting = [
             each
             for each in looser
-            if each.is_final >= prove and all(c.is_met(trains_of(each.plan)) for c in limits)
+            if each.plan.gap <= max_gap and all(c.is_met(trains_of(each.plan)) for c in limits)
         ]
         if known := self._still_best(fitting, per_train_km):
             return known
-        plan = self.solver.solve(per_train_km, time_s, limits, start, prove=prove)
+        plan = self.solver.solve(per_train_km, time_s, limits, start, max_gap=max_gap)
         bound = max([plan.bound, *(each.plan.bound for each in looser if each.per_train_km == per_train_km)])
         plan = replace(plan, bound=min(bound, plan.cost))
         if plan.trains is not None and not plan.timed_out:
-            self._known.append(_Known(per_train_km, sizes, plan, prove or plan.proven))
+            self._known.append(_Known(per_train_km, sizes, plan))
         return plan
 
     def options(self, fleets: Fleets) -> tuple[Floats, Floats]:
@@ -98,8 +96,8 @@ class _Part:
 class Planner:
     """Its plans' costs are in currency, and leave out what no plan can change.
 
-    A `start` is a plan that meets the rules. It is kept if the solver finds nothing in time. Without
-    `prove`, a plan of several lines is only searched for, which is far quicker and gives no bound.
+    A `start` is a plan that meets the rules. It is kept if the solver finds nothing in time. With
+    SEARCH_ONLY as the `max_gap`, a plan of several lines is only searched for, and has no bound.
     """
 
     def __init__(self, day: Day, prices: Prices, time_limit_s: float) -> None:
@@ -111,32 +109,35 @@ class Planner:
         self._constraints = day_constraints(day)
         self._priced: dict[tuple[int, bytes], dict[str, float]] = {}
 
-    def least_cost(self, start: Floats | None = None, prove: bool = True) -> Plan:
-        return self.least_cost_at(self.prices.per_train_km, {}, start, prove)
+    def least_cost(self, start: Floats | None = None, max_gap: float = NETWORK_GAP) -> Plan:
+        return self.least_cost_at(self.prices.per_train_km, {}, start, max_gap)
 
     def least_cost_at(
-        self, per_train_km: float, fleets: Fleets, start: Floats | None = None, prove: bool = True
+        self, per_train_km: float, fleets: Fleets, start: Floats | None = None, max_gap: float = NETWORK_GAP
     ) -> Plan:
         """Return the cheapest plan at another price of a train-km, or with other fleets."""
-        return self._checked(self._least_cost_at(per_train_km, fleets, start, prove), per_train_km, fleets)
+        return self._checked(self._least_cost_at(per_train_km, fleets, start, max_gap), per_train_km, fleets)
 
-    def _least_cost_at(self, per_train_km: float, fleets: Fleets, start: Floats | None, prove: bool) -> Plan:
+    def _least_cost_at(
+        self, per_train_km: float, fleets: Fleets, start: Floats | None, max_gap: float
+    ) -> Plan:
         if start is None and self._without_stabling:
-            start = self._without_stabling.least_cost_at(per_train_km, fleets, prove=False).trains
+            start = self._without_stabling.least_cost_at(per_train_km, fleets, max_gap=SEARCH_ONLY).trains
         deadline, price = monotonic() + self.time_limit_s, per_train_km / self.prices.value_of_time_per_min
         trains, found = np.zeros_like(self.day.today), []
         for index, (positions, part) in enumerate(self._parts):
-            # One hard part leaves half of the time to those after it.
+            # One hard part of a line leaves half of the time to those after it. A network's each have it all.
             time_s = (deadline - monotonic()) / min(len(self._parts) - index, 2)
+            time_s = self.time_limit_s if part.solver.is_network else time_s
             found.append(
-                part.least_cost(price, fleets, None if start is None else start[positions], time_s, prove)
+                part.least_cost(price, fleets, None if start is None else start[positions], time_s, max_gap)
             )
             if found[-1].trains is None:
                 return found[-1]
             trains[positions] = found[-1].trains
         return joined(trains, found)
 
-    def same_budget(self, start: Floats | None = None, prove: bool = True) -> Plan:
+    def same_budget(self, start: Floats | None = None, max_gap: float = NETWORK_GAP) -> Plan:
         """Return the least cost to passengers, with no more train-km than today."""
         day, most_km = self.day, self.day.train_km(self.day.today)
         if all(part.solver.points is not None for _, part in self._parts):
@@ -146,19 +147,24 @@ class Planner:
         if len(self._parts) > 1:
             # Any price gives a bound, and the plans near the one that meets the budget make up a good start.
             price = self.implied_cost_per_train_km() or 0.0
-            at_price = self.least_cost_at(price, {}, prove=prove)
+            at_price = self.least_cost_at(price, {}, max_gap=SEARCH_ONLY)
+            if max_gap < SEARCH_ONLY and at_price.gap:
+                # The same distance to the bound is a larger share of the passengers' costs alone.
+                share = max(1 - price * most_km / at_price.cost, 0.1)
+                at_price = self.least_cost_at(price, {}, at_price.trains, 0.9 * max_gap * share)
             if at_price.trains is None and not at_price.timed_out:
                 return at_price
             bound = max(at_price.bound - price * most_km, 0) / self.prices.value_of_time_per_min
             starts.append(self._best_combination(most_km)[0])
         elif start is None and self._without_stabling:
-            starts.append(self._without_stabling.same_budget(prove=False).trains)
+            starts.append(self._without_stabling.same_budget(max_gap=SEARCH_ONLY).trains)
         starts.append(None if broken_rules(day, day.today, self._constraints) else day.today)
         start = min((each for each in starts if each is not None), key=self.passenger_cost, default=None)
         if start is not None and len(day.lines) > 1:
             cost = self.passenger_cost(start) / self.prices.value_of_time_per_min
             plan = Plan(start, cost, min(bound, cost))
-            if not prove or plan.gap <= (NETWORK_GAP if len(day.periods) > FEW_PERIODS else 0):
+            is_small = len(day.today) <= FEW_FREQUENCIES
+            if max_gap == SEARCH_ONLY or plan.gap <= (0 if is_small else max_gap):
                 return self._checked(plan, 0, {}, most_km)
         plan = self._whole_day.solve(0, self.time_limit_s, fleet_limits(day), start, most_km)
         return self._checked(replace(plan, bound=min(max(plan.bound, bound), plan.cost)), 0, {}, most_km)
@@ -201,7 +207,7 @@ class Planner:
         return Planner(self.day.with_rules(stabling={}), self.prices, self.time_limit_s)
 
     def _best_at(self, per_train_km: float) -> Point | None:
-        plan = in_currency(self._least_cost_at(per_train_km, {}, None, prove=False), self.prices)
+        plan = in_currency(self._least_cost_at(per_train_km, {}, None, max_gap=SEARCH_ONLY), self.prices)
         if plan.trains is None or plan.timed_out:
             return None
         train_km = self.day.train_km(plan.trains)

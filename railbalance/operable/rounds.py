@@ -13,9 +13,9 @@ from railbalance.arrays import Floats
 from railbalance.operable.day import Day
 from railbalance.operable.planner import Planner, day_cost
 from railbalance.plan.scenarios import trains_of
-from railbalance.plan.solver import Plan
+from railbalance.plan.solver import NETWORK_GAP, SEARCH_ONLY, Plan
 
-Solve = Callable[[Planner, Floats | None, bool], Plan]
+Solve = Callable[[Planner, Floats | None, float], Plan]
 SCENARIOS: dict[str, tuple[Solve, tuple[str, ...]]] = {
     "operable": (Planner.least_cost, ()),
     "same_budget": (Planner.same_budget, ("operating",)),
@@ -52,9 +52,9 @@ def solve_in_rounds(planner: Planner, scenario: str, settings: OperableSettings)
             for a, b in zip(planner.day.periods, tried[-1][1].own_day.periods, strict=True)
         ):
             planner = Planner(tried[-1][1].own_day, prices, settings.time_limit_s)
-        plan = solve(planner, start, False)
+        plan = solve(planner, start, SEARCH_ONLY)
         if plan.status == "within_gap" and any(repeats(plan)[-1:]):
-            plan = solve(planner, plan.trains, True)
+            plan = solve(planner, plan.trains, NETWORK_GAP)
         if plan.trains is None:
             return Rounds(plan, planner.day, rounds)
         if not plan.timed_out and any(repeats(plan)[-1:]):
@@ -69,7 +69,7 @@ def solve_in_rounds(planner: Planner, scenario: str, settings: OperableSettings)
         tried, key=lambda each: day_cost(each[1].own_day, prices, trains_of(each[1].plan), *ignored)
     )
     if not best.plan.proven:
-        plan = solve(planner, best.plan.trains, True)
+        plan = solve(planner, best.plan.trains, NETWORK_GAP)
         best = Rounds(plan, with_later_hours(planner.day, trains_of(plan)), rounds)
     return replace(best, rounds=rounds, settled=False if rounds > 1 else None)
 

@@ -22,6 +22,14 @@ OPTIONS = {
     "mip_abs_gap": 1e-6,
     "mip_feasibility_tolerance": 1e-7,
     "mip_pscost_minreliable": 0,  # No strong branching, which costs more here than it saves.
+    # The relaxation is tight and quick to solve, so presolve, restarts and a pool of cuts cost more than they
+    # save.
+    "presolve": "off",
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_heuristic_effort": 0.0,
     # Branching finds good plans at once here, so the heuristics only take time.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,

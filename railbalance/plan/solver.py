@@ -18,7 +18,9 @@ from railbalance.plan.search import MAX_SEARCHED_VARIABLES, LocalSearch, every_p
 TIME_LIMIT_S = 600
 PROVEN_GAP = 1e-6  # What the solver's own tolerances leave open.
 NETWORK_GAP = 0.005
-NETWORK_NODES = 50
+SEARCH_ONLY = 1.0  # Any gap will do.
+SMALL_NETWORK_VARIABLES = 10
+SMALL_NETWORK_NODES = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +82,11 @@ class Solver:
         limits: Sequence[Constraint] = (),
         start: Floats | None = None,
         most_km: float | None = None,
-        prove: bool = True,
+        max_gap: float = NETWORK_GAP,
     ) -> Plan:
         """Return the best plan. `start` is kept if it meets the rules and nothing better is found in time.
 
-        Without `prove`, a network's plan is only searched for, and its bound is 0.
+        A network's plan may stop within `max_gap`. With SEARCH_ONLY, its bound is 0.
         """
         problem, per_variable = self.problem, per_train_km * self.problem.km
         more = problem.rows_of(limits)
@@ -98,8 +100,10 @@ class Solver:
 
         found = self._starting_point(problem.rows + budget, per_variable, start)
         answer = Answer(None, 0.0)
-        if found is None or prove or not self.is_network:
-            answer = self._by_program(per_variable, more, most_km, found, time_limit_s)
+        if found is None or max_gap < SEARCH_ONLY or not self.is_network:
+            answer = self._by_program(
+                per_variable, more, most_km, found, time_limit_s, min(max_gap, NETWORK_GAP)
+            )
         points = np.array([each for each in (answer.point, found) if each is not None])
         if not len(points):
             return Plan(timed_out=answer.timed_out)
@@ -145,6 +149,7 @@ class Solver:
         most_km: float | None,
         start: Floats | None,
         time_limit_s: float,
+        max_gap: float,
     ) -> Answer:
         deadline = monotonic() + time_limit_s
         try:
@@ -158,17 +163,21 @@ class Solver:
             program.limit_total(self.problem.km, most_km)
         if not self.is_network:
             return program.solve(per_variable, deadline - monotonic(), start)
-        answer = program.solve(per_variable, deadline - monotonic(), start, mip_max_nodes=NETWORK_NODES)
+        answer = Answer(None, 0.0)
+        if len(per_variable) <= SMALL_NETWORK_VARIABLES:
+            answer = program.solve(
+                per_variable, deadline - monotonic(), start, mip_max_nodes=SMALL_NETWORK_NODES
+            )
         if answer.point is not None:
             start, cost = (
                 answer.point,
                 self.problem.cost_of(answer.point[None])[0] + answer.point @ per_variable,
             )
-            if answer.bound >= cost * (1 - NETWORK_GAP):
+            if answer.bound >= cost * (1 - max_gap):
                 return answer
         if answer.timed_out or np.isinf(answer.bound):
             return answer
-        again = program.solve(per_variable, deadline - monotonic(), start, mip_rel_gap=NETWORK_GAP * 0.9)
+        again = program.solve(per_variable, deadline - monotonic(), start, mip_rel_gap=max_gap * 0.95)
         return Answer(
             start if again.point is None else again.point, max(answer.bound, again.bound), again.timed_out
         )

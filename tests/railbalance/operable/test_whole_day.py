@@ -122,7 +122,7 @@ def test_a_fleet_too_small_names_the_hour_and_the_smallest_that_would_do(model):
 
 def test_a_line_that_cannot_be_balanced_keeps_its_other_scenarios(model):
     timetable = model.lines[0].inputs.line[TIMETABLE]
-    one_way = changed(model, timetable=timetable.query("not (hour == 7 and direction == 'west')"))
+    one_way = changed(model, None, timetable.query("not (hour == 7 and direction == 'west')"), "hour != 7")
     plans = planned(one_way)
     assert by_scenario(plans)["status"].tolist() == ["given", "proven", "no_plan", "no_plan"]
     assert plans.recommended.scenario == recommended_plans(one_way)["weekday"].scenario == "optimal"
@@ -140,7 +140,7 @@ def test_same_budget_with_too_few_train_km_is_a_warning(model):
 
 
 def test_a_solve_that_is_cut_off_is_never_called_proven(model):
-    hasty = OperableSettings(time_limit_s=1e-9)
+    hasty = OperableSettings(time_limit_s=1e-9, frontier_sizes=0)
     plans = planned(changed(model, {"max_change_per_hour": 20}, operable=hasty, recommended="same_budget"))
     rows = by_scenario(plans).loc[["operable", "same_budget"]]
     assert rows["status"].tolist() == ["time_limit"] * 2
