@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test quick-test year-test lint docs lock
+.PHONY: demo test quick-test network-test year-test lint docs lock
 
 demo: $(READY)
 	$(BIN)/railbalance demo
@@ -12,6 +12,9 @@ test: $(READY)
 
 quick-test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not server"
+
+network-test: $(READY)
+	$(BIN)/python -m pytest --numprocesses 2 --capture tee-sys tests/networks/every_case.py
 
 year-test: $(READY)
 	$(BIN)/python -m pytest tests/flows/operations/unattended_year.py

@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.timing import workspace_folder
 from benchmarks.workspaces import write_generated_lines
 from data_contracts.results.operable import DAY_PLAN
-from railbalance.operable.day import days_of
+from railbalance.operable.planner import joined
 from railbalance.operable.whole_day import plan_day
 from tasks.optimise import optimise_period
 from tests.running import line_models
@@ -24,7 +24,7 @@ WEEKDAYS = 261
 
 def cases(day, settings):
     weighted = settings.model_copy(update={"costs": settings.costs.model_copy(update=STARTING_WEIGHTS)})
-    regular, stations = day.with_rules(min_pattern_trains_per_hour=4), day.periods[0].route.stations
+    regular, stations = day.with_rules(min_pattern_trains_per_hour=4), day.patterns[0].ends
     yield "as it stands", day, settings
     yield "starting weights, patterns of at least 4", regular, weighted
     stabled = regular.with_rules(stabling={stations[0]: 8, stations[-1]: 8})
@@ -37,7 +37,8 @@ def with_options(settings, **changes):
 
 def measure(day, settings):
     start = process_time()
-    optimal = np.array([optimise_period(period, settings).plans["optimal"] for period in day.periods])
+    best = [optimise_period(period, settings).optimal for period in day.periods]
+    optimal = joined(np.concatenate([each.trains for each in best]), best)
     middle = process_time()
     # A limit on the clock would make the figures depend on the machine's load.
     plans = plan_day(day, optimal, WEEKDAYS, with_options(settings, time_limit_s=600))
@@ -53,7 +54,7 @@ def main(source=None, month=None):
             write_generated_lines(folder / "line", lines=1, stations=30, patterns=3)
         model = line_models(folder / "line", month)[0]
     print(f"{'case':<44}{'periods, s':>11}{'day, s':>8}{'ratio':>7}{'trains':>8}  proven")
-    for name, day, settings in cases(days_of(model)[0], model.inputs.settings):
+    for name, day, settings in cases(model.days[0], model.settings):
         periods_s, day_s, rows = measure(day, settings)
         proven = rows.loc[["operable", "same_budget"], "proven"].all()
         print(

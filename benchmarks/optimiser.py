@@ -3,8 +3,6 @@
 Run it with `python -m benchmarks.optimiser`.
 """
 
-from itertools import combinations
-
 import numpy as np
 import pulp
 
@@ -13,9 +11,9 @@ from benchmarks.workspaces import write_generated_lines
 from data_contracts.settings.loading import load_settings
 from flows.scaffold.examples import write_example
 from railbalance.plan.costs import prices_of, total_cost
-from railbalance.plan.program import candidate_trains
-from railbalance.plan.scenarios import cost_objective, least_cost_plan
-from railbalance.plan.solver import TUNING
+from railbalance.plan.objective import cost_objective
+from railbalance.plan.program import OPTIONS
+from railbalance.plan.scenarios import least_cost_plan
 from tests.running import line_models
 
 REPEATS = 5
@@ -23,26 +21,31 @@ REPEATS = 5
 
 def plan_by_full_program(period, prices, options):
     """A binary for each section and frequency, and a constraint for each trip and section."""
-    route, objective = period.route, cost_objective(period, prices)
-    frequencies, sections = candidate_trains(period)[:, 0], range(len(route.section_km))
+    objective, corridor = cost_objective(prices), period.corridor
+    frequencies, sections = np.arange(1.0, period.most_trains.max() + 1), range(len(period.load))
+    supply = period.supply_of(np.outer(frequencies, np.ones(len(sections))))
+    section_cost = (
+        objective.section_cost(period, supply) + objective.per_train_km * supply.trains * period.section_km
+    )
     problem = pulp.LpProblem("full")
     trains = [
-        problem.add_variable(f"f{k}", 0, frequencies[-1], pulp.LpInteger) for k in range(len(route.patterns))
+        problem.add_variable(f"f{k}", 0, frequencies[-1], pulp.LpInteger) for k in range(len(period.today))
     ]
     cost, section_wait = pulp.LpAffineExpression(), []
     for section in sections:
         picks = [problem.add_variable(f"y{section}_{u:g}", 0, 1, pulp.LpInteger) for u in frequencies]
         problem += pulp.lpSum(picks) == 1
         problem += pulp.lpDot(frequencies.tolist(), picks) == pulp.lpDot(
-            route.cover[:, section].tolist(), trains
+            corridor.incidence[:, section].tolist(), trains
         )
-        cost += pulp.lpDot(objective.section_cost[:, section].tolist(), picks)
+        cost += pulp.lpDot(section_cost[:, section].tolist(), picks)
         section_wait.append(pulp.lpDot((30 / frequencies).tolist(), picks))
-    for origin, destination in combinations(range(len(route.stations)), 2):
-        wait = problem.add_variable(f"w{origin}_{destination}", 0)
-        for section in range(origin, destination):
+    legs = (period.demand.journeys.incidence.toarray() > 0, period.demand.passengers.tolist())
+    for leg, (on_the_way, passengers) in enumerate(zip(*legs, strict=True)):
+        wait = problem.add_variable(f"w{leg}", 0)
+        for section in np.flatnonzero(on_the_way):
             problem += wait >= section_wait[section]
-        cost += period.trips[origin, destination] * objective.per_waiting_min * wait
+        cost += passengers * objective.waiting_weight * wait
     problem.setObjective(cost)
     problem.solve(pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, threads=1, **options))
     return np.round([variable.value() for variable in trains])
@@ -58,7 +61,7 @@ def against_the_full_program():
 
     ours, ours_s = timed(costs_by, least_cost_plan, repeats=REPEATS)
     print(f"Metro case, both directions: {ours_s:.4f} s")
-    for name, options in {"HiGHS's defaults": {}, "our options": TUNING}.items():
+    for name, options in {"HiGHS's defaults": {}, "our options": OPTIONS}.items():
         full, full_s = timed(costs_by, plan_by_full_program, options, repeats=REPEATS)
         if not np.allclose(ours, full, rtol=1e-9):
             raise SystemExit(f"The two programs disagree: {ours} and {full}.")

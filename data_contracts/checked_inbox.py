@@ -163,8 +163,8 @@ class Legs:
         return Legs(self.table[self.table["line"].isin(lines)], self.paths)
 
     def scaled(self, factor: float) -> "Legs":
-        counts = self.table[["passengers", "changing"]] * factor
-        return Legs(self.table.assign(**counts.to_dict("series")), self.paths)
+        counts = {name: self.table[name] * factor for name in ("passengers", "changing")}
+        return Legs(self.table.assign(**counts), self.paths)
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,7 @@ def shared_track_findings(shared: pd.DataFrame) -> Iterator[Finding]:
     """Warn where the recommended plans of all lines do not fit on the track that they share."""
     over = shared[(shared["scenario"] == RECOMMENDED) & shared["over_limit"]] if len(shared) else shared
     if len(over):
-        worst = over.loc[(over["trains_per_hour"] - over["max_trains_per_hour"]).idxmax()]
+        worst = over.iloc[int((over["trains_per_hour"] - over["max_trains_per_hour"]).argmax())]
         message = (
             f"The lines' plans do not fit on their shared track in {len(over):,} section-hours. At "
             f"{worst['hour']:02d}:00 on a {worst['day_type']}, {worst['from_station']} to "

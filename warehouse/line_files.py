@@ -111,7 +111,8 @@ def _station_problems(line: LineTables) -> Iterator[Problem]:
 
 def _with_stations_resolved(line: LineTables) -> LineTables:
     """Spell the stations of the patterns and the timing point as `stations.csv` does."""
-    index, problems = line.station_index(), []
+    index = line.station_index()
+    problems: list[Problem] = []
 
     def found(names: Sequence[str], key: str) -> tuple[str, ...]:
         problems.extend(

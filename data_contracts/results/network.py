@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from data_contracts import columns as shared
 from data_contracts.results import operable
-from data_contracts.results.plans import COSTS, SCENARIO
+from data_contracts.results.plans import COSTS, GAP, SCENARIO
 from data_contracts.results.risk import CAPACITY
 from data_contracts.tables import Column, Table
 
@@ -92,7 +92,7 @@ NETWORK_PLAN = Table(
         PEAK_UTILISATION,
         Column("section_hours_over_limit", "int32", "The day's `sections_over_limit`, added up.", at_least=0),
         replace(operable.PROVEN, meaning="Every line's plan is proven."),
-        replace(operable.GAP, meaning="The largest gap of any line's plan.", optional=True),
+        replace(GAP, meaning="The largest gap of any line's plan.", optional=True),
     ),
     key=("day_type", "scenario"),
 )

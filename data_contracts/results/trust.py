@@ -46,7 +46,9 @@ LOCATION_EFFECTS = Table(
 
 SAVING_INTERVAL = Table(
     "saving_interval",
-    "What the recommended plan saves on today's timetable in a year, on all days or on one type of day.",
+    "What the recommended plan saves on today's timetable in a year, on all days or on one type of day. "
+    "For a line that is planned with others, it is a share by trains, and may be negative while their sum "
+    "is not.",
     (
         shared.LINE,
         Column("scope", "string", "`year` adds up the day types.", allowed=(WHOLE_YEAR, *DAY_TYPES)),

@@ -150,7 +150,8 @@ class Line(LineTables):
     def patterns(self) -> tuple[Pattern, ...]:
         """Each service in the first direction, and then each in the second."""
         refuse(list(self._pieces_problems()))
-        both_ways, problems = [], []
+        both_ways = []
+        problems: list[Problem] = []
         for name, service in self.settings.patterns.items():
             try:
                 both_ways.append(self._both_ways(name, service))
@@ -184,7 +185,7 @@ class Line(LineTables):
     def in_service(self) -> Bools:
         """Whether any train runs today, by day type, direction and hour."""
         by_direction = self.today.reshape(len(DAY_TYPES), HOURS, 2, -1).any(axis=-1)
-        return np.asarray(by_direction.transpose(0, 2, 1))
+        return np.asarray(by_direction).transpose(0, 2, 1)
 
     @cached_property
     def fixed_train_load(self) -> Floats:
@@ -199,7 +200,7 @@ class Line(LineTables):
 
     def path(self, start: str, end: str) -> list[str]:
         """Return the stations on the quickest way from `start` to `end`, both included."""
-        return nx.shortest_path(self.graph, start, end, weight="weight")
+        return list(nx.shortest_path(self.graph, start, end, weight="weight"))
 
     def sections_along(self, stations: Sequence[str]) -> list[int]:
         return [self.section_numbers[ends] for ends in pairwise(stations)]
@@ -237,7 +238,7 @@ class Line(LineTables):
         spread = np.zeros((len(DAY_TYPES), HOURS, len(self.sections)))
         for (first, last), of_ends in rows.groupby([start, end]) if len(rows) else ():
             by_hour = np.zeros(spread.shape[:2])
-            cells = [DAY_TYPES.index(each) for each in of_ends["day_type"]], of_ends["hour"].to_numpy(int)
+            cells = of_ends["day_type"].map(DAY_TYPES.index).to_numpy(int), of_ends["hour"].to_numpy(int)
             np.add.at(by_hour, cells, of_ends[amount].to_numpy(float))
             spread[..., self.sections_along(self.path(str(first), str(last)))] += by_hour[..., None]
         return spread
@@ -335,7 +336,7 @@ class Line(LineTables):
                 raise self._error(
                     name, what, f"Choose one with `via`, such as `via: [{(apart or best)[0]}]`."
                 )
-        return best
+        return list(best)
 
     def _ring(self, name: str, service: PatternSettings) -> list[str]:
         """Return the stations once round, keeping to one direction and passing `via` in order."""

@@ -98,7 +98,7 @@ class Network:
 
     def _groups(self, in_order: list[int]) -> list[tuple[int, ...]]:
         uses = self.uses & self.planned[:, None] & self.plan_together
-        labels: Ints = connected_components(coo_array(uses @ uses.T), directed=False)[1]
+        labels = connected_components(coo_array(uses @ uses.T), directed=False)[1]
         groups: dict[int, list[int]] = {}
         for line in (line for line in in_order if self.planned[line]):
             groups.setdefault(int(labels[line]), []).append(line)

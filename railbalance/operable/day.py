@@ -71,7 +71,7 @@ class Day:
         minutes = (
             each.minutes + self.rules[each.line].turnback_min * (not each.is_ring) for each in self.patterns
         )
-        return np.fromiter(minutes, float) / 60
+        return np.asarray(np.fromiter(minutes, float) / 60)
 
     def of_line(self, line: str) -> Bools:
         return np.array([pattern.line == line for pattern in self.patterns])
@@ -100,7 +100,7 @@ class Day:
         """Return which of a line's trips the balance leaves out, since their hour runs one way."""
         hours = self.one_way_hours(line) if self.rules[line].frees_one_way_hours else []
         turns = np.array([not each.is_ring for each in self.patterns])
-        return np.isin(self.hour_of, hours) & self.of_line(line) & turns
+        return np.asarray(np.isin(self.hour_of, hours) & self.of_line(line) & turns)
 
     def split(self, plan: Floats) -> list[Floats]:
         """Return each period's plan."""

@@ -41,9 +41,12 @@ class Assembly:
         lines = [model.inputs.line for model in models]
         self._fixed_load = self._by_track([line.fixed_train_load for line in lines]).max(axis=0)
         self._today = self._by_track([line.today @ line.incidence for line in lines])
-        self._shared = self._by_track([model.inputs.is_shared * 1.0 for model in models]).any(axis=0)
+        self._shared = (
+            self._by_track([model.inputs.is_shared.astype(float) for model in models]).max(axis=0) > 0
+        )
         self._section_at = (
-            self._by_track([np.arange(len(line.sections)) + 1.0 for line in lines]).astype(int) - 1
+            self._by_track([np.arange(1, len(line.sections) + 1, dtype=float) for line in lines]).astype(int)
+            - 1
         )
         """By line and track, the section's position in the line, or -1."""
 
@@ -217,9 +220,11 @@ def _cut(
             path = tuple(map(corridors[at].section_of_track.__getitem__, tracks))
             cells[at].append((leg, paths[at].setdefault(path, len(paths[at])), order > 0))
     for of_corridor, found in zip(paths, cells, strict=True):
-        leg, path, later = np.array(found, dtype=np.int64).reshape(-1, 3).T
+        rows, columns, later = np.array(found, dtype=np.int64).reshape(-1, 3).T
         shape = (len(legs.paths), len(of_corridor))
-        first, onward = (csr_array((weights, (leg, path)), shape) for weights in (1.0 - later, 1.0 * later))
+        first, onward = (
+            csr_array((weights.astype(float), (rows, columns)), shape) for weights in (1 - later, later)
+        )
         yield list(of_corridor), first, onward
 
 

@@ -145,7 +145,7 @@ class Journeys:
         """(weight × 30 − Σ f × minutes saved) / Σ f, for each set of patterns that a ride may wait for."""
         trains = self._sets @ plans.T
         spent = waiting_weight * MEAN_WAIT_MIN - (self._saved @ plans.T if self._any_saved else 0)
-        return np.divide(spent, trains, out=np.full(trains.shape, np.inf), where=trains > 0)
+        return np.asarray(np.divide(spent, trains, out=np.full(trains.shape, np.inf), where=trains > 0))
 
     def _option_min(self, ride_min: Floats) -> Floats:
         return np.asarray(self._option_rides @ ride_min + self.penalty_min * self._option_changes[:, None])

@@ -34,7 +34,9 @@ _CONSTRAINTS: WeakKeyDictionary[Period, list[Constraint]] = WeakKeyDictionary()
 def period_constraints(period: Period) -> list[Constraint]:
     """Return the limits that are linear in the frequencies. `allowed_section_trains` has the others."""
     if period not in _CONSTRAINTS:
-        turning = [Constraint(TURNBACK, each * 1.0, most=limit) for each, limit in turnback_limits(period)]
+        turning = [
+            Constraint(TURNBACK, each.astype(float), most=limit) for each, limit in turnback_limits(period)
+        ]
         rules = (least_frequencies, most_frequencies, shared_track_limits)
         _CONSTRAINTS[period] = [*(each for rule in rules for each in rule(period)), *turning]
     return _CONSTRAINTS[period]

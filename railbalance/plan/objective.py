@@ -52,7 +52,9 @@ def _passenger_min(prices: Prices, left_out: Collection[str], period: Period, su
 
 def _left_behind_km(period: Period, supply: Supply) -> Floats:
     in_any_plan = np.maximum(period.load - period.most_places, 0)
-    return (passengers_without_a_place(period, supply) - in_any_plan).clip(0) * KM_PER_PASSENGER_LEFT
+    return np.asarray(
+        (passengers_without_a_place(period, supply) - in_any_plan).clip(0) * KM_PER_PASSENGER_LEFT
+    )
 
 
 FEWEST_LEFT_BEHIND = Objective(_left_behind_km, per_train_km=1.0)
@@ -136,7 +138,7 @@ class PeriodCosts:
         for patterns, allowed in self._frequencies:
             most = self._most_of(patterns)
             table = np.where(np.isin(np.arange(most + 2), allowed[allowed <= most]), 0, np.inf)
-            terms.append(Term(patterns[None], most, partial(_look_up, 1.0 * patterns, table)))
+            terms.append(Term(patterns[None], most, partial(_look_up, patterns.astype(float), table)))
         return terms
 
     def journey_terms(self) -> tuple[float, list[Term], list[Choice]]:

@@ -94,7 +94,9 @@ class Period:
     @cached_property
     def most_places(self) -> Floats:
         """The places on each section with that many trains, all of the largest size that runs there."""
-        return np.floor(self.most_trains) * (self.corridor.incidence.T * self.corridor.places).max(axis=1)
+        return np.asarray(
+            np.floor(self.most_trains) * (self.corridor.incidence.T * self.corridor.places).max(axis=1)
+        )
 
     @property
     def name(self) -> str:

@@ -157,7 +157,7 @@ class Program:
             return Answer(None, 0.0 if solver.stopped else np.inf, solver.timed_out)
         point = np.abs(np.round([each.value() for each in self.trains]))
         most_ties = ties @ (problem.most if solver.stopped else point)
-        return Answer(point, max(solver.bound - most_ties, 0) / scale, solver.timed_out)
+        return Answer(point, max(solver.bound - float(most_ties), 0) / scale, solver.timed_out)
 
     def _typical_cost(self, per_variable: Floats, start: Floats | None) -> float:
         if start is not None:

@@ -83,10 +83,11 @@ class RideOptions:
     def _step(self, before: int, section: int) -> tuple[Step, bool]:
         calls = self._calls
         runs_on = calls.runs_on(before, section)
-        sets = (runs_on, calls.boards[section], calls.alights[section])
-        step = Step(
-            *(frozenset(np.flatnonzero(each).tolist()) for each in sets), tuple(calls.saved_min[section])
-        )  # type: ignore[call-arg,arg-type]
+        through, boards, alights = (
+            frozenset(np.flatnonzero(each).tolist())
+            for each in (runs_on, calls.boards[section], calls.alights[section])
+        )
+        step = Step(through, boards, alights, tuple(calls.saved_min[section].tolist()))
         alike = (
             calls.boards[[before, section]],
             calls.alights[[before, section]],

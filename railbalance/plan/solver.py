@@ -136,7 +136,7 @@ class Solver:
         if self.search is not None:
             known = [] if self._last is None else [self._last]
             found = self.search.best_from(
-                [*given, *known, problem.today, 1.0 * problem.most], rows, per_variable
+                [*given, *known, problem.today, problem.most.astype(float)], rows, per_variable
             )
             return None if found is None else found[0]
         fitting = [each for each in given if not rows.excess(each[None])[0]]

@@ -122,7 +122,9 @@ class PricedPlan:
     def _fullness(self) -> Floats:
         """Each pattern's passengers / places, on its fullest section."""
         places = self.plan * self.period.corridor.places
-        return np.divide(self.use.load.max(axis=1), places, out=np.zeros_like(places), where=places > 0)
+        return np.asarray(
+            np.divide(self.use.load.max(axis=1), places, out=np.zeros_like(places), where=places > 0)
+        )
 
 
 def plan_tables(

@@ -34,7 +34,7 @@ class LineSums:
             return
         parts = self._sums[joined][day_type, riders.hour]
         weights = (riders.passengers, riders.passengers * riders.changing)
-        sums = np.array([np.bincount(riders.leg, each) for each in weights])
+        sums = np.array([np.bincount(riders.leg, each) for each in weights], float)
         parts[after_midnight] = _added(parts.get(after_midnight, sums[:, :0]), sums)
         if estimated:
             self._estimated.add((day_type, riders.hour))

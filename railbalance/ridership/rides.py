@@ -83,7 +83,9 @@ class Offer:
         """Yield the rides of each length, with the patterns that run on from the parent, and all the way."""
         count, rows = len(self._start), np.arange(len(self._start))
         before, after = np.nonzero(self._end[:, None] == self._start)
-        runs_on = np.array([self.calls.runs_on(*step) for step in zip(before, after, strict=True)])
+        runs_on = np.array(
+            [self.calls.runs_on(*step) for step in zip(before.tolist(), after.tolist(), strict=True)]
+        )
         passed = np.zeros((count, self._start.max() + 1), dtype=bool)
         passed[rows, self._start] = passed[rows, self._end] = True
         section, first, through, one_way, total = rows, rows, self.calls.runs, np.ones(count, bool), 0

@@ -71,7 +71,7 @@ def _modelled_min(mix: IncidentMix, year: list[PlannedPeriod]) -> Floats:
 def _measured_min(planned: PlannedPeriod, line: str) -> Floats:
     risk = planned.period.risk
     delay_min = risk.at("incident_delay_min", planned.supply.slots) * risk.measured["incident_delay_min"]
-    return (delay_min * planned.line_shares([line])[0]) @ _passengers(planned)
+    return np.asarray((delay_min * planned.line_shares([line])[0]) @ _passengers(planned))
 
 
 def _passengers(planned: PlannedPeriod) -> Floats:

@@ -44,7 +44,8 @@ class Coverage:
         if days := sum(self.ridership_days.values()):
             covered.append(f"{days} days of ridership")
         if undated := [day_type for day_type, days in self.ridership_days.items() if not days]:
-            gaps.append(f"{' and '.join(undated)} ridership has no dates, or only one")
+            named = " and ".join(filter(None, (", ".join(undated[:-1]), undated[-1])))
+            gaps.append(f"{named} ridership has no dates, or only one")
         if not covered:
             note = f"There is no interval, because nothing can be resampled: {'; '.join(gaps)}."
         else:
