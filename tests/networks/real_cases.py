@@ -62,8 +62,8 @@ def assert_the_published_plan_holds(folder, name, kind):
         assert solved["gap"].max() <= 0.005
     assert kind != "fresh" or published(folder, "dim_station")["station"].nunique() == STATIONS[name]
 
-    start, end = TRUNKS[name]
-    trunk = shared.query("day_type == 'weekday' and from_station == @start and to_station == @end")
+    on_trunk = (shared[["day_type", "from_station", "to_station"]] == ["weekday", *TRUNKS[name]]).all(axis=1)
+    trunk = shared[on_trunk]
     figures = network.xs("weekday", level="day_type").assign(
         trunk=trunk.groupby("scenario")["trains_per_hour"].max()
     )
