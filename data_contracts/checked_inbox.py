@@ -8,12 +8,13 @@ import pandas as pd
 
 from data_contracts import columns as shared
 from data_contracts.errors import Finding
+from data_contracts.movements import Movements
 from data_contracts.tables import Column, Table
 
 SOURCE_FILE = Column("source_file", "string", "The raw file, relative to the workspace.")
 SOURCE_SHEET = Column("source_sheet", "string", "The sheet, or the file inside an archive.", optional=True)
 SOURCE_ROW = Column("source_row", "int64", "The row in that file or sheet, counted from 1.", at_least=1)
-INPUT = Column("input", "string", "The folder of the inbox.", allowed=("incidents", "ridership"))
+INPUT = Column("input", "string", "The folder of the inbox.", allowed=("incidents", "ridership", "movements"))
 REASON = Column("reason", "string", "`used`, or why the rows are left out.")
 
 INCIDENTS = Table(
@@ -115,6 +116,12 @@ IN_A_GAP = "in a gap"
 OVER_THE_LIMIT = "over the limit"
 REPLACED = "replaced"
 SAME_INCIDENT = "same incident"
+NO_TIME = "no time"
+OFF_ITS_LINE = "off its line"
+REPEATED_HOUR = "hour that the clocks repeat"
+REPEATED_CALL = "repeated call"
+BACKWARDS = "time runs backwards"
+NO_RUN = "in no run"
 REASONS = (
     USED,
     NO_DELAY,
@@ -136,6 +143,12 @@ REASONS = (
     OVER_THE_LIMIT,
     REPLACED,
     SAME_INCIDENT,
+    NO_TIME,
+    OFF_ITS_LINE,
+    REPEATED_HOUR,
+    REPEATED_CALL,
+    BACKWARDS,
+    NO_RUN,
 )
 
 
@@ -201,3 +214,5 @@ class CheckedInbox:
     """The incidents of those earlier months. The row accounting has them as outside the window."""
     daily_ridership: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=DAILY_COLUMNS))
     """Dated passengers who start at a line's stations, by service day and hour. No hour is -1."""
+    movements: Movements | None = None
+    """None if the inbox has no movement files."""

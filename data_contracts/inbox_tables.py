@@ -96,6 +96,33 @@ INCIDENT_LOG = Table(
     ),
 )
 
+MOVEMENTS = Table(
+    "movements",
+    "One train at one station. It needs a departure, an arrival or both.",
+    (
+        _field(
+            "train",
+            "What identifies the trip or the train.",
+            "train id|train no|train number|trip|trip id|trip uid|headcode|車次|车次",
+        ),
+        _field("station", "The station.", "station name|station id|stop name|stop id|stop|車站|站名|车站"),
+        _field(
+            "departed_at",
+            "When it left.",
+            "departed|departure|departure time|actual departure|actual departure time|離站時間|离站时间",
+            True,
+        ),
+        _field(
+            "arrived_at",
+            "When it arrived.",
+            "arrived|arrival|arrival time|actual arrival|actual arrival time|到站時間|到站时间",
+            True,
+        ),
+        DATE,
+        LINE,
+    ),
+)
+
 WHEN = (
     DATE,
     _field("hour", "The clock hour.", "hour of day|hr|時段|小時|时段|小时", True),

@@ -49,11 +49,16 @@ def period_dimension(
     demand: pd.DataFrame,
     plan_costs: pd.DataFrame,
     day_plan: pd.DataFrame,
+    observed: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Every period that has trains, passengers or a plan."""
+    """Every period that has scheduled or recorded trains, passengers or a plan."""
     key = list(PERIOD_KEY)
     timetables = [line[TIMETABLE].assign(line=name) for name, line in lines.items()]
-    sources = [frame[key] for frame in (*timetables, demand, plan_costs) if len(frame)]
+    sources = [
+        frame[key]
+        for frame in (*timetables, demand, plan_costs, observed)
+        if frame is not None and len(frame)
+    ]
     if not sources:
         return pd.DataFrame(columns=DIM_PERIOD.column_names)
     periods = pd.concat(sources).drop_duplicates().sort_values(key, ignore_index=True)

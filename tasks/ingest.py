@@ -24,6 +24,7 @@ from railbalance.ridership.gaps import without_gaps
 from railbalance.ridership.plausibility import absurd_counts, overloads, rising_counters
 from railbalance.ridership.profile import WHOLE_DAY, hour_weights
 from railbalance.ridership.unknown_stations import unknown_in
+from tasks.movements import check_movements
 from tasks.progress import warn
 from tasks.step import io_step
 from warehouse.cause_codes import read_cause_names
@@ -195,8 +196,13 @@ def _checked(
     unknown = unknown_in(counts, demand.reasons, network)
     names = unknown_names(unknown.stations, unknown.lines, log, gazetteer, unknown.counted)
     most_unknown = inputs.checks.max_unknown_station_share
+    recorded = None
+    if "movements" in files.rows_read:
+        of_month = log.incidents if month in window.months else None
+        recorded = check_movements(connection, settings, network, month, of_month)
     findings = (
         *files.findings,
+        *(recorded.findings if recorded else ()),
         *_unended_month(month, settings.timezone, is_counted=len(counts.daily) > 0 or month in window.months),
         *implausible,
         *incomplete,
@@ -212,12 +218,14 @@ def _checked(
     )
     sums = kept.groupby(demand.reasons, observed=True).sum()
     tallies = [Tally(*row) for row in sums.itertuples()]
+    by_input = {"incidents": log.tallies, "ridership": [*tallies, *left_out, in_gaps]}
+    by_input |= {"movements": recorded.tallies} if recorded else {}
     return CheckedInbox(
         month=month,
         window_months=window.months,
         incidents=log.incidents.drop(columns="location"),
         demand=demand.table,
-        row_accounting=row_accounting(files.set_aside, log.tallies, [*tallies, *left_out, in_gaps]),
+        row_accounting=row_accounting(files.set_aside, by_input),
         legs=demand.legs,
         rows_read=files.rows_read,
         unreadable_rows=files.unreadable_rows,
@@ -227,6 +235,7 @@ def _checked(
         logged_months=(*window.earlier, *window.months),
         earlier_incidents=log.earlier_incidents,
         daily_ridership=daily_ridership(filled, network),
+        movements=recorded.movements if recorded else None,
     )
 
 

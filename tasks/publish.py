@@ -51,7 +51,8 @@ def dimension_tables(
     if inbox and lines:
         plans = results.frame(PLAN_COSTS), results.frame(DAY_PLAN)
         tables |= star.line_dimensions(lines)
-        tables[DIM_PERIOD] = star.period_dimension(settings, lines, month, inbox.demand, *plans)
+        observed = inbox.movements.observed if inbox.movements else None
+        tables[DIM_PERIOD] = star.period_dimension(settings, lines, month, inbox.demand, *plans, observed)
     return tables
 
 

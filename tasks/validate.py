@@ -9,6 +9,7 @@ import pyarrow as pa
 from data_contracts.checked_inbox import DEMAND, INCIDENTS, UNKNOWN_NAMES, UNREADABLE_ROWS, CheckedInbox
 from data_contracts.errors import Problem, refuse
 from data_contracts.line_tables import LineTables
+from data_contracts.movements import OBSERVED_RUNNING
 from data_contracts.results.quality import DATA_QUALITY
 from data_contracts.tables import Table
 from railbalance.quality import data_quality_table
@@ -20,7 +21,11 @@ from warehouse.typed_tables import typed_table
 
 
 def input_tables(lines: Mapping[str, LineTables], inbox: CheckedInbox) -> dict[Table, pd.DataFrame]:
-    return {**all_lines_tables(lines), INCIDENTS: inbox.incidents, DEMAND: inbox.demand}
+    return {**all_lines_tables(lines), INCIDENTS: inbox.incidents, DEMAND: inbox.demand, **_observed(inbox)}
+
+
+def _observed(inbox: CheckedInbox) -> dict[Table, pd.DataFrame]:
+    return {OBSERVED_RUNNING: inbox.movements.observed} if inbox.movements else {}
 
 
 def check_inputs(lines: Mapping[str, LineTables], inbox: CheckedInbox) -> pd.DataFrame:
@@ -66,6 +71,7 @@ def checked_tables(results: Results, inbox: CheckedInbox | None) -> dict[Table, 
             INCIDENTS: inbox.incidents,
             UNREADABLE_ROWS: inbox.unreadable_rows,
             UNKNOWN_NAMES: inbox.unknown_names,
+            **_observed(inbox),
         }
     return computed | {contract: typed_table(contract, frame) for contract, frame in frames.items()}
 

@@ -30,6 +30,14 @@ class WarningLevels(SettingsGroup):
     column_not_read: Level = "warn"
     """A column that is not read may hold more counts, or may tell entries from exits."""
 
+    # Movements
+    no_movements: Level = "warn"
+    """There are movement files, but they have no run in the month."""
+    unknown_in_movements: Level = "warn"
+    """Recorded calls name a station that no line has, or none of them names a known line."""
+    movements_left_out: Level = "warn"
+    """Over 5% of the month's calls run backwards, are off their line, or are in no run."""
+
     # Ridership
     counters_spread: Level = "warn"
     """Counters are read hours apart, so the profile decides the hours of their passengers."""
@@ -251,6 +259,6 @@ class DataChecks(WarningLevels):
 
 def _stop(finding: Finding) -> Problem:
     line = f"Line {finding.line}: " if finding.line and finding.line not in finding.message else ""
-    folder = f"inbox/{finding.table}/" if finding.table in ("incidents", "ridership") else ""
+    folder = f"inbox/{finding.table}/" if finding.table in ("incidents", "ridership", "movements") else ""
     hint = f"To go on with the data as it is, set inputs.checks.{finding.check} to warn."
     return Problem(line + finding.message, hint, "" if finding.message.startswith("inbox/") else folder)

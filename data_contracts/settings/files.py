@@ -21,7 +21,7 @@ class FileSettings(SettingsGroup):
     date_format: str | None = None
     """A `strptime` pattern, such as `%d/%m/%Y`. Needed only where the file cannot settle day and month."""
     time_format: str | None = None
-    """`hmm` where 530 is 05:30, or a `strptime` pattern."""
+    """`hmm` where 530 is 05:30, `unix` for seconds since 1970 in UTC, or a `strptime` pattern."""
     sheets: tuple[str, ...] | None = None
     """The sheets of a workbook to read. All of them when left out."""
     header_row: int | None = Field(default=None, ge=1)
@@ -55,7 +55,7 @@ class FileSettings(SettingsGroup):
     @field_validator("time_format")
     @classmethod
     def _gives_an_hour(cls, pattern: str | None) -> str | None:
-        if pattern is None or pattern == "hmm":
+        if pattern is None or pattern in ("hmm", "unix"):
             return pattern
         # %m is the month, and an easy slip for %M.
         if _read_back(pattern).hour != SAMPLE_MOMENT.hour or re.search("%[HI].?%m", pattern):

@@ -10,7 +10,7 @@ from data_contracts.periods import clock_ranges
 from data_contracts.settings.base import Name, NotNegative, Positive, SettingsGroup
 from data_contracts.settings.checks import DataChecks
 from data_contracts.settings.line import MOST_TRAINS_PER_HOUR
-from data_contracts.settings.sources import IncidentSource, OneOrMore, RidershipSource
+from data_contracts.settings.sources import IncidentSource, MovementSource, OneOrMore, RidershipSource
 
 
 def _is_a_month(text: str) -> str:
@@ -26,7 +26,7 @@ def _is_a_period(text: str) -> str:
     return text
 
 
-InboxFolder = Literal["incidents", "ridership"]
+InboxFolder = Literal["incidents", "ridership", "movements"]
 """The folders of the inbox. Each has a group of its name in `InputSettings`."""
 Month = Annotated[str, AfterValidator(_is_a_month)]
 Period = Annotated[str, AfterValidator(_is_a_period)]
@@ -101,6 +101,11 @@ class RidershipInputs(RidershipSource):
         )
 
 
+class MovementInputs(MovementSource):
+    overrides: dict[Name, MovementSource] = Field(default_factory=dict)
+    """Other reading settings for the files or sheets of these names. `*` stands for any letters."""
+
+
 class NetworkSettings(SettingsGroup):
     transfer_penalty_min: float = Field(default=5, ge=0, le=600)
     """The minutes of riding that a passenger would accept to avoid one change of train."""
@@ -116,6 +121,7 @@ class NetworkSettings(SettingsGroup):
 class InputSettings(SettingsGroup):
     incidents: IncidentInputs = IncidentInputs()
     ridership: RidershipInputs = RidershipInputs()
+    movements: MovementInputs = MovementInputs()
     also_known_as: Annotated[dict[Name, OneOrMore], BeforeValidator(lambda value: value or {})] = Field(
         default_factory=dict
     )

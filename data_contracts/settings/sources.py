@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from data_contracts.calendar import DayType
 from data_contracts.errors import suggest
-from data_contracts.inbox_tables import INCIDENT_LOG, RIDERSHIP_FIELDS
+from data_contracts.inbox_tables import INCIDENT_LOG, MOVEMENTS, RIDERSHIP_FIELDS
 from data_contracts.settings.base import Name
 from data_contracts.settings.files import FileSettings
 from data_contracts.values.durations import DurationUnit
@@ -97,6 +97,10 @@ class IncidentSource(Source):
 
     duration_unit: DurationUnit | None = None
     """What a duration such as 5 or 5:30 is in. When left out, what its header says, or else minutes."""
+
+
+class MovementSource(Source):
+    known_fields = tuple(MOVEMENTS.column_names)
 
 
 class RidershipSource(Source):

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from data_contracts.errors import InputError
-from flows.cli import check, connections, export, init, releases, run, study, suggest, what_if
+from flows.cli import check, connections, export, init, observe, releases, run, study, suggest, what_if
 from flows.cli.common import console
 from railbalance import __version__
 
@@ -24,6 +24,7 @@ COMMANDS = (
     init.init,
     suggest.suggest,
     check.check,
+    observe.observe,
     run.run,
     what_if.what_if,
     study.study,

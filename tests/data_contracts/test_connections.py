@@ -17,7 +17,7 @@ def source(keys):
 @pytest.mark.parametrize(
     ("operations", "message"),
     [
-        ("sources: [{into: riders, url: 'https://h/a.csv'}]", "'incidents' or 'ridership'"),
+        ("sources: [{into: riders, url: 'https://h/a.csv'}]", "'ridership' or 'movements'"),
         (source("url: 'https://h/{moth}.csv'"), "Did you mean '{month}'?"),
         (source("url: 'https://h/a.csv', header: {}"), "Did you mean 'headers'?"),
         (source("url: /data/a.csv"), "file://"),

@@ -1,18 +1,16 @@
 """The table in which every row that was read stands under one reason."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from data_contracts.checked_inbox import REASONS, ROW_ACCOUNTING, USED, Tally
 
 
-def row_accounting(
-    set_aside: pd.DataFrame, incidents: Sequence[Tally], ridership: Sequence[Tally]
-) -> pd.DataFrame:
+def row_accounting(set_aside: pd.DataFrame, by_input: Mapping[str, Sequence[Tally]]) -> pd.DataFrame:
     """`used` always has a row. Another reason has one only if some rows have that reason."""
     rows = []
-    for name, tallies in (("incidents", incidents), ("ridership", ridership)):
+    for name, tallies in by_input.items():
         early = set_aside[set_aside["input"] == name].groupby("reason")["rows"].sum()
         by_reason = {USED: Tally(USED, 0)} | {
             str(key): Tally(str(key), count) for key, count in early.items()

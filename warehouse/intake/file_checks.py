@@ -1,7 +1,7 @@
 """What holds for the files whatever the month: that there are some, and that their rows can be read."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -28,11 +28,18 @@ class CheckedFiles:
     has_log: bool
 
 
-def check_files(connection: Connection, most_unreadable_share: float) -> CheckedFiles:
+def check_files(
+    connection: Connection,
+    most_unreadable_share: float,
+    needed: str = "ridership",
+    folders: Collection[str] = INPUTS,
+) -> CheckedFiles:
+    """Check the files of these folders of the inbox. The `needed` one must have some."""
     files = frame_of(connection, "file_summary").query("sheets > 0")
-    if "ridership" not in set(files["input"]):
-        message, hint = "The folder is empty: it holds no table.", "Put the ridership files there."
-        raise InputError(Problem(message, hint, f"{INBOX}/ridership/"))
+    files = files[files["input"].isin(folders)]
+    if needed not in set(files["input"]):
+        message, hint = "The folder is empty: it holds no table.", f"Put the {needed} files there."
+        raise InputError(Problem(message, hint, f"{INBOX}/{needed}/"))
     set_aside = frame_of(connection, "set_aside")
     set_aside["reason"] = set_aside.pop("set_aside").map(SET_ASIDE_REASONS)
     findings = [Finding(*note) for note in connection.execute(sql("notes")).fetchall()]
@@ -50,13 +57,18 @@ def check_files(connection: Connection, most_unreadable_share: float) -> Checked
             message = f"{bad:,} of {judged:,} rows cannot be read, and are left out. The first is {first}"
             findings.append(Finding("unreadable_rows", input_name, message))
     refuse(problems)
+    has_movements = "movements" in set(files["input"])
     if (set_aside["reason"] == UNREADABLE).any():
         findings += _cut_rows(connection)
     return CheckedFiles(
-        {name: int(files.loc[files["input"] == name, "rows"].sum()) for name in INPUTS},
+        {
+            name: int(files.loc[files["input"] == name, "rows"].sum())
+            for name in folders
+            if name != "movements" or has_movements
+        },
         set_aside,
         frame_of(connection, "unreadable_rows", files=list(files["file"]), most=MOST_UNREADABLE_KEPT),
-        findings,
+        [finding for finding in findings if finding.table in folders],
         has_log="incidents" in set(files["input"]),
     )
 

@@ -17,7 +17,7 @@ from data_contracts.settings.inputs import IncidentInputs
 from warehouse.intake.coverage import Window, months_of
 from warehouse.intake.identity import identities, identity_findings
 from warehouse.intake.places import Gazetteer, Place
-from warehouse.intake.queries import frame_of
+from warehouse.intake.queries import frame_of, label_categories
 from warehouse.store import Connection
 
 UNKNOWN_CAUSE = "unknown"
@@ -50,10 +50,10 @@ def read_entries(connection: Connection) -> pd.DataFrame:
     entries["has_line"] = entries["line_text"] > 0
     for name in LABELLED:
         texts = labels[labels["field"] == name.removesuffix("_text")].set_index("label")["text"]
-        entries[name] = _categories(entries[name], texts)
+        entries[name] = label_categories(entries[name], texts)
     sheet_id = entries.pop("sheet_id")
-    entries["source_file"] = _categories(sheet_id, sheets["file"])
-    entries["source_sheet"] = _categories(sheet_id, sheets["sheet"])
+    entries["source_file"] = label_categories(sheet_id, sheets["file"])
+    entries["source_sheet"] = label_categories(sheet_id, sheets["sheet"])
     texts_in_order = ("line_text", "location", "cause", "source_file", "source_sheet")
     keys = (
         *(entries[name].to_numpy() for name in ("occurred_at", "duration_min")),
@@ -62,13 +62,6 @@ def read_entries(connection: Connection) -> pd.DataFrame:
         entries["source_row"].to_numpy(),
     )
     return entries.take(np.lexsort(keys[::-1])).reset_index(drop=True)
-
-
-def _categories(numbers: "pd.Series[int]", texts: "pd.Series[str]") -> pd.Categorical:
-    """Each number's text, or "" where it has none."""
-    categories = pd.Index(sorted({"", *texts}), dtype="str")
-    codes = np.append(categories.get_indexer(pd.Index(texts)), 0)
-    return pd.Categorical.from_codes(codes[texts.index.get_indexer(pd.Index(numbers))], categories)
 
 
 def _spelt_out(entries: pd.DataFrame) -> pd.DataFrame:

@@ -26,15 +26,21 @@ def inbox_folder(workspace: Path) -> Path:
     return workspace / INBOX
 
 
-def load_inbox(connection: Connection, inbox: Path, inputs: InputSettings, context: Context) -> list[str]:
+def load_inbox(
+    connection: Connection,
+    inbox: Path,
+    inputs: InputSettings,
+    context: Context,
+    folders: Collection[str] = INPUTS,
+) -> list[str]:
     """The files that had to be read. Raises the problems of all the files at once."""
     files = [
         RawFile(path, f"{INBOX}/{path.relative_to(inbox).as_posix()}", name, inputs, context)
-        for name in INPUTS
+        for name in folders
         for path in inbox_files(inbox / name)
     ]
     wanted = {file.shown_as: _fingerprint(file) for file in files}
-    known = dict(connection.execute(sql("known_files")).fetchall())
+    known = dict(connection.execute(sql("known_files"), {"inputs": list(folders)}).fetchall())
     if stale := [name for name, fingerprint in known.items() if wanted.get(name) != fingerprint]:
         connection.register("stale_files", pa.table({"file": stale}))
         connection.begin()
@@ -52,12 +58,13 @@ def load_inbox(connection: Connection, inbox: Path, inputs: InputSettings, conte
         else:
             connection.commit()
     refuse(problems)
-    settle_across_files(connection, context)
+    if "ridership" in folders:
+        settle_across_files(connection, context)
     return [file.shown_as for file in changed]
 
 
 def misplaced_files(workspace: Path, used_elsewhere: Collection[str]) -> list[Finding]:
-    """A file that was dropped beside the two folders, and not in one, would be passed over unseen."""
+    """A file that was dropped beside the folders, and not in one, would be passed over unseen."""
     inbox = inbox_folder(workspace)
     used = {workspace / file for file in used_elsewhere}
     return [

@@ -8,6 +8,7 @@ from difflib import SequenceMatcher
 import yaml
 
 from data_contracts.errors import Problem
+from data_contracts.inbox_tables import MOVEMENTS
 from data_contracts.names import fold
 from data_contracts.settings.sources import Source
 from data_contracts.tables import Column, Table
@@ -75,7 +76,7 @@ def column_problems(
         paste = f"Add the column, or name its header under {place.setting}: `columns: {mapping.strip()}`."
         for name, other_mend in lacking.items():
             wanted = " or ".join(source.columns.get(name, ())) or name
-            mend = " ".join(filter(None, (paste, other_mend, SUGGEST)))
+            mend = " ".join(filter(None, (paste, other_mend, SUGGEST if contract is not MOVEMENTS else None)))
             problems.append(
                 missing_column(wanted, sheet.header, place.file, place.sheet, sheet.header_row, mend)
             )

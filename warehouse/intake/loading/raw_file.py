@@ -11,10 +11,11 @@ import pyarrow as pa
 
 from data_contracts.errors import InputError, Problem, refuse
 from data_contracts.settings.inputs import InputSettings
-from data_contracts.settings.sources import IncidentSource, RidershipSource, fits
+from data_contracts.settings.sources import IncidentSource, MovementSource, RidershipSource, Source, fits
 from warehouse.intake.loading.fields import NOT_DATA, SheetFields
 from warehouse.intake.loading.incident_sheet import IncidentSheet
 from warehouse.intake.loading.missing_columns import column_problems
+from warehouse.intake.loading.movement_sheet import MovementSheet
 from warehouse.intake.loading.ridership_sheet import RidershipSheet
 from warehouse.intake.loading.sheet_kind import Context, SheetKind, TypedRows
 from warehouse.intake.loading.spool import Spool
@@ -24,6 +25,12 @@ from warehouse.reading.sheets import Sheet, open_sheets
 from warehouse.store import Connection, sql
 
 DOCUMENT = re.compile(r".*\.(md|pdf|docx?)|read_?me(\.txt)?", re.IGNORECASE)
+SOURCES: dict[str, type[Source]] = {
+    "incidents": IncidentSource,
+    "ridership": RidershipSource,
+    "movements": MovementSource,
+}
+ROW_TABLES = {"incidents": "incident_rows", "ridership": "other_count_rows", "movements": "movement_rows"}
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,10 @@ class RawFile:
             log = self.inputs.incidents
             chosen = (source for pattern, source in log.overrides.items() if applies(pattern))
             return IncidentSheet(log.overridden_by(chosen), self.context)
+        if self.input == "movements":
+            calls = self.inputs.movements
+            own = (source for pattern, source in calls.overrides.items() if applies(pattern))
+            return MovementSheet(calls.overridden_by(own), self.context)
         counts = self.inputs.ridership
         overrides = (source for pattern, source in counts.overrides.items() if applies(pattern))
         return RidershipSheet(counts.overridden_by(overrides), self.context)
@@ -52,8 +63,8 @@ class RawFile:
     def reading_settings(self) -> list[object]:
         """Everything but its bytes that decides what the file's rows become."""
         context, kind = self.context, self.kind()
-        group = self.inputs.incidents if self.input == "incidents" else self.inputs.ridership
-        keys = (IncidentSource if self.input == "incidents" else RidershipSource).model_fields
+        group = getattr(self.inputs, self.input)
+        keys = SOURCES[self.input].model_fields
         settings: list[object] = [
             group.model_dump(include=set(keys)),
             {name: source.model_dump(exclude_unset=True) for name, source in group.overrides.items()},
@@ -121,7 +132,7 @@ def _load_sheet(
     refuse(typed.problems)
     _append_records(
         connection,
-        "incident_rows" if file.input == "incidents" else "other_count_rows",
+        ROW_TABLES[file.input],
         [
             {"sheet_id": sheet_id, "source_row": row, "set_aside": NOT_DATA, "fault": 0}
             for row in tidy.not_data

@@ -4,6 +4,7 @@ DELETE FROM incident_rows WHERE sheet_id IN (FROM stale_sheets);
 DELETE FROM plain_od_rows WHERE sheet_id IN (FROM stale_sheets);
 DELETE FROM other_count_rows WHERE sheet_id IN (FROM stale_sheets);
 DELETE FROM counter_rows WHERE sheet_id IN (FROM stale_sheets);
+DELETE FROM movement_rows WHERE sheet_id IN (FROM stale_sheets);
 DELETE FROM labels WHERE sheet_id IN (FROM stale_sheets);
 DELETE FROM faults WHERE sheet_id IN (FROM stale_sheets);
 DELETE FROM sheets WHERE file IN (FROM stale_files);

@@ -1,1 +1,2 @@
-SELECT label, field, text FROM labels JOIN sheets USING (sheet_id) WHERE measure IS NULL AND text IS NOT NULL;
+SELECT label, field, text FROM labels JOIN sheets USING (sheet_id) JOIN files USING (file)
+WHERE input = 'incidents' AND text IS NOT NULL;

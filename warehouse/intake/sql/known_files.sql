@@ -1,1 +1,1 @@
-SELECT file, fingerprint FROM files;
+SELECT file, fingerprint FROM files WHERE list_contains($inputs, input);

@@ -40,9 +40,18 @@ FROM plain_od_rows;
 CREATE TABLE counter_rows AS
 SELECT * EXCLUDE (period, days, destination, weekdays), 0::TINYINT AS time_marks FROM other_count_rows;
 
+-- Times are seconds since 1970, and 0 is a blank. local_s is the departure, or else the arrival, on local clocks.
+CREATE TABLE movement_rows (
+    sheet_id INTEGER, source_row BIGINT, set_aside TINYINT, fault INTEGER,
+    line INTEGER, train INTEGER, station INTEGER,
+    arrived_s BIGINT, departed_s BIGINT, local_s BIGINT, in_repeated_hour BOOLEAN
+);
+
 CREATE VIEW ridership_rows AS FROM plain_od_rows UNION ALL BY NAME FROM other_count_rows;
 
 CREATE VIEW raw_rows AS
 SELECT sheet_id, source_row, set_aside, fault FROM incident_rows
+UNION ALL
+SELECT sheet_id, source_row, set_aside, fault FROM movement_rows
 UNION ALL
 SELECT sheet_id, source_row, set_aside, fault FROM ridership_rows;

@@ -1,0 +1,1 @@
+"""Recorded movements: what the trains did, and what a plan takes from it."""
