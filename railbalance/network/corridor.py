@@ -72,6 +72,7 @@ class Corridor:
         self.of_route: Floats = np.array(
             [np.isin(range(len(patterns)), r.patterns) for r in self.routes], float
         )
+        self.has_express = any(each.is_express for each in patterns)
         self.places = np.array([each.places for each in patterns])
         self.seats = np.array([each.seats for each in patterns])
 

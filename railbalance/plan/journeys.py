@@ -92,14 +92,18 @@ class Journeys:
 
     def minutes(self, riders: Floats, plans: Floats, waiting_weight: float) -> Minutes:
         sets, options = self._choose(plans, waiting_weight)
-        trains = np.take_along_axis(self._sets @ plans.T, sets, axis=0)
-        saved = np.take_along_axis(self._saved @ plans.T, sets, axis=0)
-        with np.errstate(divide="ignore"):
-            by_ride = MEAN_WAIT_MIN / trains, saved / np.where(trains > 0, trains, 1)
-        chosen, riders = options[riders > 0], riders[riders > 0]
-        waiting, saved = (
-            riders @ np.take_along_axis(self._option_rides @ each, chosen, 0) for each in by_ride
+        plan, chosen, riders = np.arange(len(plans)), options[riders > 0], riders[riders > 0]
+        trains = (self._sets @ plans.T)[sets, plan]
+
+        def in_all(by_ride: Floats) -> Floats:
+            return np.asarray(riders @ (self._option_rides @ by_ride)[chosen, plan])
+
+        waiting = in_all(
+            np.divide(MEAN_WAIT_MIN, trains, out=np.full(trains.shape, np.inf), where=trains > 0)
         )
+        saved = np.zeros(len(plans))
+        if self._any_saved:
+            saved = in_all((self._saved @ plans.T)[sets, plan] / np.where(trains > 0, trains, 1))
         return Minutes(waiting, saved, riders @ self._option_changes[chosen])
 
     def use(
@@ -138,7 +142,7 @@ class Journeys:
         # Without the choice of trains, the least served zone is the same at any weight, even none.
         set_min = self._set_min(plans, waiting_weight if self.direct_trains else 1)
         sets = _first_least(set_min, self._first_set)
-        options = self._option_min(np.take_along_axis(set_min, sets, axis=0))
+        options = self._option_min(set_min[sets, np.arange(len(plans))])
         return sets, _first_least(options if self.direct_trains else -options, self._first_option)
 
     def _set_min(self, plans: Floats, waiting_weight: float) -> Floats:
@@ -262,6 +266,8 @@ def _reduced(function: np.ufunc, values: Floats, starts: Ints) -> Floats:
 
 def _first_least(values: Floats, starts: Ints) -> Ints:
     """Return the first row of each group that has the group's least value."""
+    if len(starts) == len(values):
+        return np.broadcast_to(starts[:, None], values.shape)
     least = np.repeat(_reduced(np.minimum, values, starts), np.diff(starts, append=len(values)), axis=0)
     rows = np.where(values <= least + EQUAL_MIN, np.arange(len(values))[:, None], np.inf)
     return _reduced(np.minimum, rows, starts).astype(np.int64)

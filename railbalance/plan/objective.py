@@ -113,7 +113,7 @@ class PeriodCosts:
         for first in range(0, len(plans), size):
             some = plans[first : first + size]
             cost[first : first + size] += sum(term.price(some) for term in self.section_terms)
-            if weight is not None or self.period.corridor.calls.saved_min.any():
+            if weight is not None or self.period.corridor.has_express:
                 minutes = demand.journeys.weighted_min(demand.riders, some, weight or 0)
                 cost[first : first + size] += (
                     np.where(np.isinf(minutes), np.inf, 0) if weight is None else minutes
@@ -145,7 +145,7 @@ class PeriodCosts:
         """Split the journeys into a constant, the rides that people take anyway, and their choices."""
         journeys = self.period.demand.journeys
         counts = self.objective.waiting_weight is not None
-        if not counts and not self.period.corridor.calls.saved_min.any():
+        if not counts and not self.period.corridor.has_express:
             return 0.0, [], []  # Where every train calls everywhere, the least service carries everyone.
         constant, riders = self._constant, np.zeros(len(journeys.rides))
         choosing: dict[tuple[tuple[int, ...], ...], float] = defaultdict(float)

@@ -116,9 +116,8 @@ class Period:
     def supply(self, plans: Floats) -> Supply:
         """Add up the trains over each section. The last axis of `plans` is the pattern."""
         corridor = self.corridor
-        trains, slots = (
-            np.round(plans @ each, FREQUENCY_DECIMALS) for each in (corridor.incidence, self.slots)
-        )
+        trains = np.round(plans @ corridor.incidence, FREQUENCY_DECIMALS)
+        slots = np.round(plans @ self.slots, FREQUENCY_DECIMALS) if corridor.has_express else trains
         places, seats = ((plans * each) @ corridor.incidence for each in (corridor.places, corridor.seats))
         return Supply(trains, slots, places, seats)
 

@@ -101,7 +101,7 @@ class PlanningProblem:
 
     def cost_of(self, points: Floats) -> Floats:
         """Return the cost of each point (row), without its train-km. The points must meet `rows`."""
-        plans = self.plan_of(points)
+        plans = points if points.shape[1] == len(self.variable_of) else self.plan_of(points)
         costs = (each.of(plans[:, part]) for each, part in zip(self.costs, self.slices, strict=True))
         return sum(costs, np.zeros(len(points)))
 

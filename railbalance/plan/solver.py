@@ -92,7 +92,9 @@ class Solver:
         more = problem.rows_of(limits)
         budget = more if most_km is None else more + Rows(problem.km[None], np.zeros(1), np.array([most_km]))
         if self.points is not None:
-            costs = np.where(budget.excess(self.points) > 0, np.inf, self.costs + self.points @ per_variable)
+            costs = self.costs + self.points @ per_variable
+            if len(budget.most):
+                costs[budget.excess(self.points) > 0] = np.inf
             if not np.isfinite(costs).any():
                 return Plan()
             best = problem.best_of(self.points, costs)
