@@ -16,7 +16,7 @@ from railbalance.operable.day import Day
 from railbalance.operable.doubts import rule_findings
 from railbalance.operable.rules import rules_of
 from railbalance.plan.assembly import Assembly
-from railbalance.plan.doubts import demand_findings
+from railbalance.plan.doubts import demand_findings, unridden_findings
 from railbalance.plan.feasibility import limit_problems
 from railbalance.plan.period import Period
 from railbalance.plan.tables import delay_risk_columns, stacked
@@ -68,6 +68,7 @@ def model_findings(model: GroupModel) -> list[Finding]:
     for line in model.lines:
         periods = [period for period in model.periods if line.name in period.corridor.lines]
         findings += line_findings(line)
+        findings += unridden_findings(line.name, line.inputs.legs, periods)
         findings += [*demand_findings(line.name, periods), *rule_findings(line.name, model.settings, periods)]
     return findings
 

@@ -1,7 +1,7 @@
 """From the models of lines that are planned as one to their periods, each with its demand and delay risk."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -18,7 +18,7 @@ from railbalance.delay.incident import incident_mix
 from railbalance.delay.risk import DELAY_COLUMNS, DelayRisk, Queue, Traffic, delay_risk
 from railbalance.line_model import LineModel
 from railbalance.network.corridor import Corridor, corridors_of
-from railbalance.network.line import HOURS, Pattern
+from railbalance.network.line import HOURS, Line, Pattern
 from railbalance.plan.journeys import Demand, Journeys
 from railbalance.plan.period import FREQUENCY_DECIMALS, Period
 
@@ -74,7 +74,12 @@ class Assembly:
                 patterns, {slot: rows.get(slot, ridden[:0]) for slot in alike}, legs
             )
         ]
-        refuse([problem for period in periods for problem in _pricing_problems(period)])
+        measured_by = {
+            int(model.inputs.tracks[section]): model.inputs.line
+            for model in reversed(self.models.values())
+            for section in model.measurements
+        }
+        refuse([problem for period in periods for problem in _pricing_problems(period, measured_by)])
         return sorted(periods, key=lambda period: (DAY_TYPES.index(period.day_type), period.hour))
 
     def _periods_of(
@@ -241,7 +246,8 @@ def _frequencies_to_price(period: Period) -> Floats:
     return frequencies[frequencies > 0]
 
 
-def _pricing_problems(period: Period) -> Iterator[Problem]:
+def _pricing_problems(period: Period, measured_by: Mapping[int, Line]) -> Iterator[Problem]:
+    """`measured_by` has, by track, the line whose measured delays apply. It need not run in this period."""
     corridor, today = period.corridor, period.supply(period.today)
     for route in corridor.routes:
         for section in route.sections[
@@ -270,7 +276,7 @@ def _pricing_problems(period: Period) -> Iterator[Problem]:
                 f"{needed[candidate, section]:g} trains an hour."
             )
             mend = "Cover today's frequency and all from min_trains_per_hour to max_trains_per_hour."
-            line = next(
-                r.line for r in corridor.routes if section in r.sections and len(r.line[MEASURED_DELAYS])
-            )
+            if len(corridor.lines) > 1:
+                mend += " On shared track, add up the trains of all the lines that are planned together."
+            line = measured_by[int(corridor.tracks[section])]
             yield Problem(what, mend, line.file_of(MEASURED_DELAYS), column=column)

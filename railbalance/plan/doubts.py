@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from data_contracts.checked_inbox import Legs
 from data_contracts.errors import Finding
 from data_contracts.line_tables import FIXED_TRAIN_PASSENGERS, FIXED_TRAINS, LineTables
 from railbalance.plan.period import Period
@@ -28,3 +29,14 @@ def demand_findings(line: str, periods: Sequence[Period]) -> Iterator[Finding]:
             "They bear delay, but no train of theirs adds to it. Add the trains."
         )
         yield Finding("passengers_without_fixed_train", "demand", message, line)
+
+
+def unridden_findings(line: str, legs: Legs, periods: Sequence[Period]) -> Iterator[Finding]:
+    """Warn of a day that is planned only because the lines that it is planned with have ridership."""
+    ridden = set(legs.table.loc[legs.table["passengers"] > 0, "day_type"])
+    if days := [day for day in dict.fromkeys(each.day_type for each in periods) if day not in ridden]:
+        message = (
+            f"No trip starts on this line on a {' or a '.join(days)}, but it is planned with lines that have "
+            "ridership then. If the files miss those days, the saving from cutting its trains is not real."
+        )
+        yield Finding("period_without_passengers", "demand", message, line)

@@ -68,14 +68,15 @@ def shared_track_limits(period: Period) -> Iterator[Constraint]:
 
 
 def turnback_limits(period: Period) -> Iterator[tuple[Bools, int]]:
-    """For each turnback, yield which patterns start or end there, and how many trains an hour it can turn."""
-    for line, limits in period.limits.items():
-        for station, limit in limits.turnbacks.items():
-            turning = [
-                each.line == line and not each.is_ring and station in each.ends
-                for each in period.corridor.patterns
-            ]
-            yield np.array(turning), int(limit)
+    """For each turnback, yield which patterns start or end there, and how many trains an hour it can turn.
+
+    Each direction counts alone: a period may hold both, and a train that arrives and leaves turns once.
+    """
+    corridor = period.corridor
+    for route, own in zip(corridor.routes, corridor.of_route > 0, strict=True):
+        for station, limit in period.limits[route.line.name].turnbacks.items():
+            turning = [not each.is_ring and station in each.ends for each in corridor.patterns]
+            yield own & np.array(turning), int(limit)
 
 
 def allowed_section_trains(period: Period, trains: Supply | Floats) -> Bools:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -140,12 +141,10 @@ class Assignment:
         for line in self._lines if known_line is None else [known_line]:
             offered = self._offered[line, boardings.leg] >= 0
             loading.on_line[line, rows] |= np.asarray(taken @ offered.astype(float)) > 0
+        for line, its_hour, share in self._shares(known_line, boardings, boardings.leg, day_type, hour):
             if self.network.planned[line]:
-                for its_hour, share in self._shares(
-                    line, known_line, boardings, boardings.leg, day_type, hour
-                ):
-                    loading.rides.append(_riders(line, its_hour, boardings, riders * share))
-                    served += share
+                loading.rides.append(_riders(line, its_hour, boardings, riders * share))
+                served += share
         loading.carried[rows] |= np.asarray(taken @ served) > 0
         if (self._group_of != NO_GROUP).any():
             joined = paths.joined(self.legs, self._group_of, self._can_join)
@@ -163,11 +162,11 @@ class Assignment:
     ) -> None:
         runs = [self.legs.rides_of[leg] for leg in boardings.leg.tolist()]
         first, served = np.array([run[0] for run in runs], dtype=np.int64), np.zeros(len(runs))
-        for line in (line for group in self.network.groups if len(group) > 1 for line in group):
-            if known_line in (None, line):
-                for its_hour, share in self._shares(line, known_line, boardings, first, day_type, hour, runs):
-                    loading.joined.append(_riders(line, its_hour, boardings, riders * share))
-                    served += share
+        together = {line for group in self.network.groups if len(group) > 1 for line in group}
+        for line, its_hour, share in self._shares(known_line, boardings, first, day_type, hour, runs):
+            if line in together:
+                loading.joined.append(_riders(line, its_hour, boardings, riders * share))
+                served += share
         # At the edge of the day, a leg's rides may not all run in one hour. Each then goes on its own.
         left = riders * (1 - served).clip(0)
         parts = [
@@ -183,40 +182,46 @@ class Assignment:
 
     def _shares(
         self,
-        line: int,
         known_line: int | None,
         boardings: Boardings,
         rides: Ints,
         day_type: int,
         hour: int,
         runs: list[tuple[int, ...]] | None = None,
-    ) -> Iterator[tuple[int, Floats]]:
-        """Yield each hour in which the boardings count, with the share of each that the line carries then.
+    ) -> Iterator[tuple[int, int, Floats]]:
+        """Yield each line and hour in which the boardings count, with the share of each that it carries then.
 
         At a timing point, an hour's boardings are split between two neighbouring hours. If the ride does
         not run in one of the two, the other has them all. If it runs in neither, they go to the nearest
-        hour that it does run in, back as far as their own.
+        hour that it does run in, back as far as their own. Two lines may reach their timing points in
+        different hours, so the shares are scaled over all lines and hours together.
         """
-        places = self._offered[line, rides]
-        if not (offered := places >= 0).any():
-            return
-        later_h = np.zeros(len(rides))
+        lines = np.array(self._lines if known_line is None else [known_line])
+        places = self._offered[np.ix_(lines, rides)]
+        later_h = np.zeros(places.shape)
         if self.rides.at_timing_point:
-            later_h = (boardings.after_min + self.rides.offers[line].to_timing_point_min[places]) / 60
-        reach_h = np.append(later_h[offered], 0)
-        shifts = range(int(np.floor(reach_h.min())), int(np.ceil(reach_h.max())) + 1)
-        running = np.array([self._running(known_line, rides, runs, day_type, hour + each) for each in shifts])
-        away_h = np.abs(later_h - np.array(shifts)[:, None])
-        weights = (1 - away_h).clip(0) * running * offered
-        is_on_the_way = running * offered * (away_h <= np.abs(later_h)) > 0
+            ahead_min = [
+                self.rides.offers[line].to_timing_point_min[at]
+                for line, at in zip(lines, places, strict=True)
+            ]
+            later_h = (boardings.after_min + np.array(ahead_min)) / 60 * (places >= 0)
+        shifts = range(int(np.floor(later_h.min(initial=0))), int(np.ceil(later_h.max(initial=0))) + 1)
+        carried = np.zeros((len(shifts), *places.shape))
+        for of_hour, shift in zip(carried, shifts, strict=True):
+            if (running := self._running(known_line, rides, runs, day_type, hour + shift)).any():
+                of_hour[:] = running & (places >= 0)
+                if known_line is None:
+                    of_lines = zip(self.rides.shares(day_type, hour + shift), places, strict=True)
+                    of_hour *= np.array([shares[at] for shares, at in of_lines])
+        away_h = np.abs(later_h - np.array(shifts)[:, None, None])
+        weights = (1 - away_h).clip(0) * carried
+        is_on_the_way = (carried > 0) & (away_h <= np.abs(later_h))
         is_nearest = is_on_the_way & (away_h == np.where(is_on_the_way, away_h, np.inf).min(axis=0))
-        parts = _normalised(np.where(weights.any(axis=0), weights, is_nearest))
-        for shift, part in zip(shifts, parts, strict=True):
+        weights = np.where(weights.any(axis=(0, 1)), weights, is_nearest * carried)
+        parts = _normalised(weights.reshape(len(shifts) * len(lines), len(rides)))
+        for (shift, line), part in zip(product(shifts, lines.tolist()), parts, strict=True):
             if part.any():
-                share = (
-                    1 if known_line is not None else self.rides.shares(day_type, hour + shift)[line][places]
-                )
-                yield hour + shift, part * share
+                yield line, hour + shift, part
 
     def _running(
         self,

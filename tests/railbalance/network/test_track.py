@@ -1,11 +1,16 @@
 """Rings, skip-stop patterns and the timing point, on railways small enough to work out by hand."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 import pytest
 
 from data_contracts.errors import InputError
 from data_contracts.settings.loading import load_settings
+from railbalance.group_model import model_findings
 from railbalance.plan.costs import plan_costs, prices_of
+from railbalance.plan.limits import within_limits
 from tasks.ingest import load_inbox, read_workspace
 from tests.railbalance.capacity.workspaces import POINTS, SIGNALLING, TRAIN
 from tests.railbalance.network.railways import VALUE_OF_TIME, Railway
@@ -154,3 +159,57 @@ def test_a_branch_with_no_train_in_an_hour_stays_closed_then(tmp_path):
     assert plan.query("line == 'red' and pattern == 'full'")["trains_per_hour"].tolist() == [0] * 12
     accounting = load_inbox(read_workspace(folder, load_settings(folder)), MONTH).row_accounting
     assert accounting.set_index("reason")["passengers"]["outside service hours"] == 5
+
+
+def crossing_lines(folder, trips, **more):
+    lines = {"red": "ABCD", "blue": "XBCY"}
+    return Railway(lines, {name: {"full": each} for name, each in lines.items()}, trips=trips, **more).write(
+        folder
+    )
+
+
+def edit_table(path, change):
+    change(pd.read_csv(path)).to_csv(path, index=False)
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_lines_that_count_their_hours_at_different_points_share_a_trip_exactly_once(tmp_path, together):
+    folder = crossing_lines(tmp_path, {(8, "B", "C"): 100}, hours=(8, 9), run_min={"CY": 27})
+    points = {"lines.red.timing_point": "B", "lines.blue.timing_point": "Y"}
+    set_settings(folder, {"hours_at": "timing_point", "inputs.network.plan_together": together} | points)
+    edit_table(folder / "lines/blue/timetable.csv", lambda rows: rows.assign(trains_per_hour=[2, 2, 6, 6]))
+    # Blue has half of the trains at 08:00 and three quarters at 09:00, and reaches Y half an hour later.
+    weights = {("red", 8): 1 / 2, ("blue", 8): 1 / 4, ("blue", 9): 3 / 8}
+    assert demand_by_hour(folder) == pytest.approx({key: 100 * each / 1.125 for key, each in weights.items()})
+    legs = load_inbox(read_workspace(folder, load_settings(folder)), MONTH).legs
+    assert legs.table["passengers"].sum() == pytest.approx(100)
+
+
+def test_at_a_triangle_junction_a_train_that_arrives_and_leaves_turns_once(tmp_path):
+    lines = {"red": "AJB", "blue": "AJC", "green": "BJC"}
+    patterns = {name: {"full": each} for name, each in lines.items()}
+    patterns["red"]["short"] = "AJ"
+    (period,) = line_models(Railway(lines, patterns, trips={(8, "A", "J"): 9}).write(tmp_path), MONTH)[
+        0
+    ].periods
+    period = replace(
+        period, limits=period.limits | {"red": replace(period.limits["red"], turnbacks={"J": 2})}
+    )
+    is_short = np.array([each.name == "short" for each in period.corridor.patterns])
+    assert [within_limits(period, np.where(is_short, trains, 1.0)) for trains in (2, 3)] == [True, False]
+
+
+def test_a_line_with_no_ridership_on_a_day_that_its_partners_have_is_warned_of(tmp_path):
+    folder = crossing_lines(tmp_path, {(8, "A", "B"): 30})
+    (model,) = line_models(folder, MONTH)
+    (finding,) = [each for each in model_findings(model) if each.message.startswith("No trip starts")]
+    assert (finding.line, "on a weekday" in finding.message) == ("blue", True)
+
+
+def test_too_few_measured_delays_are_refused_in_an_hour_in_which_their_line_does_not_run(tmp_path):
+    folder = crossing_lines(tmp_path, {(8, "B", "C"): 30}, hours=(8, 9))
+    edit_table(folder / "lines/blue/timetable.csv", lambda rows: rows.query("hour == 9"))
+    measured = "from_station,to_station,trains_per_hour,knock_on_delay_min\nB,C,1,0.1\nB,C,3,0.2\n"
+    (folder / "lines/blue/measured_delays.csv").write_text(measured, "utf-8")
+    with pytest.raises(InputError, match=r"(?s)blue/measured_delays.csv.*08:00.*09:00.*add up the trains"):
+        line_models(folder, MONTH)
