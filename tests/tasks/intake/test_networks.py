@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from tests.running import line_models
@@ -29,6 +30,8 @@ def test_the_penalty_decides_between_a_change_and_a_detour(tmp_path, penalty_min
 def test_shared_track_splits_riders_by_todays_trains_and_fixes_the_others(tmp_path):
     space = Workspace(tmp_path, red=["A", "X", "Y", "Z", "B"])
     space.add_line("blue", ["D", "Z", "Y", "X", "C"], trains=2, hours=[8], run_min=1.5, assignment_only=True)
+    sections = tmp_path / "lines/red/sections.csv"
+    pd.read_csv(sections).assign(capacity=30).to_csv(sections, index=False)
     inbox = trips(space, "X,Z,80", "A,Z,5")
     assert demand(inbox, *LEG) == {("red", "X", "Z"): 60, ("red", "A", "Z"): 5}
     east, west = (each.fixed_trains.tolist() for each in line_models(tmp_path)[0].periods if each.hour == 8)
