@@ -11,6 +11,7 @@ from data_contracts.calendar import DAY_TYPES
 from data_contracts.checked_inbox import CheckedInbox, Legs
 from data_contracts.errors import Finding
 from data_contracts.line_tables import FIXED_TRAINS, GIVEN_INCIDENT_CLASSES, MEASURED_DELAYS, LineTables
+from data_contracts.movements import PERIOD_RUNNING
 from data_contracts.names import NameIndex, fold
 from data_contracts.results.risk import INCIDENT_CLASSES, LARGEST_INCIDENTS, SECTION_CAPACITY
 from data_contracts.settings.workspace import Settings
@@ -21,6 +22,7 @@ from railbalance.capacity.results import IncidentCase, LineCapacity
 from railbalance.delay.doubts import delay_findings
 from railbalance.network.line import Line, Pattern
 from railbalance.network.network import Network
+from railbalance.observed.running import Running, running_findings, running_of, running_table
 from railbalance.plan.doubts import places_findings
 from railbalance.plan.period import Limits
 from railbalance.reliability.classes import (
@@ -56,6 +58,8 @@ class LineInputs:
     """Those of them that are not in `group`, and so count as fixed trains."""
     runs_end_to_end: bool
     """Whether every section has trains in each hour that the line runs."""
+    observed: pd.DataFrame | None = None
+    """The `observed_running` table, if the inbox has movements."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +87,14 @@ class LineModel:
             line.settings.carry_all_passengers,
             turnbacks,
             costs.max_load_factor if costs else None,
+        )
+
+    @cached_property
+    def running(self) -> Running:
+        inputs = self.inputs
+        prices_incidents = bool(len(inputs.incidents) or len(inputs.line[GIVEN_INCIDENT_CLASSES]))
+        return running_of(
+            inputs.line, inputs.observed, inputs.settings.inputs.movements.use, prices_incidents
         )
 
     @cached_property
@@ -173,6 +185,7 @@ def inputs_by_line(
             other_lines_trains=network.trains_today(everyone - {line}, network.tracks_of[line]),
             outside_trains=network.trains_today(everyone - {*group}, network.tracks_of[line]),
             runs_end_to_end=network.runs_end_to_end(line) and settings.hours_at == "origin",
+            observed=inbox.movements.observed if inbox.movements else None,
         )
         for group in network.groups
         for line in group
@@ -211,6 +224,7 @@ def line_findings(model: LineModel) -> list[Finding]:
         *delay_findings(model.inputs.line, model.capacity, model.reliability, model.inputs.settings.delay),
         *dominance_findings(model.name, _largest(model)),
         *places_findings(model.inputs.line),
+        *running_findings(model.name, model.running),
     ]
 
 
@@ -220,7 +234,9 @@ def line_tables(model: LineModel, cause_names: Mapping[str, str]) -> dict[Table,
     def named(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.assign(cause_name=frame["cause"].map(fold).map(dict(cause_names)))
 
+    has_movements = model.inputs.observed is not None
     return {
+        **({PERIOD_RUNNING: running_table(model.inputs.line, model.running)} if has_movements else {}),
         SECTION_CAPACITY: _capacity_table(model),
         INCIDENT_CLASSES: named(model.reliability.table),
         LARGEST_INCIDENTS: named(_largest(model)),

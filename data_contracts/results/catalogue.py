@@ -1,7 +1,7 @@
 """Every table that a release can hold, in the order of the data dictionary."""
 
 from data_contracts.checked_inbox import DEMAND, INCIDENTS, UNKNOWN_NAMES, UNREADABLE_ROWS
-from data_contracts.movements import OBSERVED_RUNNING
+from data_contracts.movements import OBSERVED_RUNNING, PERIOD_RUNNING
 from data_contracts.results import network, operable, plans, risk
 from data_contracts.results.dimensions import DIMENSIONS
 from data_contracts.results.quality import DATA_QUALITY
@@ -30,7 +30,7 @@ GROUPS: dict[str, tuple[Table, ...]] = {
         risk.LARGEST_INCIDENTS,
         risk.DELAY_RISK,
     ),
-    "Recorded movements": (OBSERVED_RUNNING,),
+    "Recorded movements": (OBSERVED_RUNNING, PERIOD_RUNNING),
     "Error bars and causes": TRUST_TABLES,
     "Checked inputs": (DEMAND, INCIDENTS, DATA_QUALITY, UNREADABLE_ROWS, UNKNOWN_NAMES),
     "Studies": (STUDIES, *(table for study in study_groups().values() for table in study.outputs)),

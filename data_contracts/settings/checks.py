@@ -37,6 +37,8 @@ class WarningLevels(SettingsGroup):
     """Recorded calls name a station that no line has, or none of them names a known line."""
     movements_left_out: Level = "warn"
     """Over 5% of the month's calls run backwards, are off their line, or are in no run."""
+    few_trains_recorded: Level = "warn"
+    """The movements have under 80% of a line's scheduled trains, and its waits are priced so."""
 
     # Ridership
     counters_spread: Level = "warn"

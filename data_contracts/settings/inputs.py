@@ -104,6 +104,12 @@ class RidershipInputs(RidershipSource):
 class MovementInputs(MovementSource):
     overrides: dict[Name, MovementSource] = Field(default_factory=dict)
     """Other reading settings for the files or sheets of these names. `*` stands for any letters."""
+    use: tuple[Literal["running_times", "gaps", "delivered_trains"], ...] = (
+        "running_times",
+        "gaps",
+        "delivered_trains",
+    )
+    """The measurements that plans are priced with. With `[]`, the movements are only reported."""
 
 
 class NetworkSettings(SettingsGroup):

@@ -95,6 +95,9 @@ class LineSettings(Infrastructure):
     headway_cv: float | None = Field(default=None, ge=0, le=3)
     """How uneven the gaps between trains are: 0 is clockwork, 1 is random. 0.25 for a metro and 0.7 for a
     regional line when left out."""
+    gap_cv: float = Field(default=0, ge=0, le=3)
+    """The standard deviation over the mean of the gaps that passengers meet, incidents apart. It multiplies
+    the wait by 1 + gap_cv². Recorded movements replace it. `headway_cv` is only for knock-on delay."""
     fleet: Trains | None = None
     """The trains that can be in service at once, spares left out. No limit when left out."""
     turnback_min: float = Field(default=4, ge=0, le=240)

@@ -19,9 +19,8 @@ def find_holds(runs: pd.DataFrame, least_min: float = LEAST_HOLD_MIN) -> pd.Data
     clear while an earlier hold lasts on that section or the next, so a queue is one incident.
     """
     usual_min = runs.groupby(["line", "section", "day_type", "hour"])["run_min"].transform("median")
-    late = runs.assign(duration_min=runs["run_min"] - usual_min)[
-        lambda each: each["duration_min"] >= least_min
-    ]
+    late = runs.assign(duration_min=runs["run_min"] - usual_min)
+    late = late[late["duration_min"] >= least_min]
     late = late.astype(dict.fromkeys(HOLD_COLUMNS[:3], "str")).assign(
         occurred_at=late["started_at"] + pd.to_timedelta((60 * usual_min[late.index]).round(), unit="s"),
         due_s=late["start_s"] + 60 * usual_min[late.index],

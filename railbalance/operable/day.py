@@ -71,7 +71,8 @@ class Day:
         minutes = (
             each.minutes + self.rules[each.line].turnback_min * (not each.is_ring) for each in self.patterns
         )
-        return np.asarray(np.fromiter(minutes, float) / 60)
+        extra_min = [np.broadcast_to(each.extra_trip_min, each.today.shape) for each in self.periods]
+        return np.asarray((np.fromiter(minutes, float) + np.concatenate(extra_min)) / 60)
 
     def of_line(self, line: str) -> Bools:
         return np.array([pattern.line == line for pattern in self.patterns])

@@ -19,6 +19,7 @@ from railbalance.delay.risk import DELAY_COLUMNS, DelayRisk, Queue, Traffic, del
 from railbalance.line_model import LineModel
 from railbalance.network.corridor import Corridor, corridors_of
 from railbalance.network.line import HOURS, Line, Pattern
+from railbalance.plan.gaps import Gaps
 from railbalance.plan.journeys import Demand, Journeys
 from railbalance.plan.period import FREQUENCY_DECIMALS, Period
 
@@ -103,12 +104,26 @@ class Assembly:
                 )
                 onward = passengers @ later
                 demand = Demand(
-                    journeys,
+                    journeys.with_gaps(self._gaps(corridor, *slot)),
                     passengers @ first + onward,
                     changing @ first + onward,
                     bool(of_hour["estimated"].any()),
                 )
                 yield self._period(corridor, *slot, demand)
+
+    def _gaps(self, corridor: Corridor, day_type: int, hour: int) -> Gaps:
+        """Return the mean of the patterns' lines' gaps, by today's trains."""
+        models = [self.models[each.line] for each in corridor.patterns]
+        pairs = list(zip(models, corridor.patterns, strict=True))
+        figures = [
+            model.running.gaps(model.inputs.line, day_type, each.direction, hour) for model, each in pairs
+        ]
+        if set(figures) == {(0, 0, 1)}:
+            return Gaps()
+        today = np.array([model.trains_today(each, day_type, hour) for model, each in pairs])
+        cv, slope, share = np.average(figures, axis=0, weights=today if today.any() else None).tolist()
+        trains = today @ corridor.incidence
+        return Gaps(cv, slope, float(trains @ trains / (trains.sum() or 1)), share)
 
     def _period(self, corridor: Corridor, day_type: int, hour: int, demand: Demand) -> Period:
         """A shared section takes the least of its lines' capacities, and the mean of the rest by today's
@@ -132,6 +147,10 @@ class Assembly:
         tightest, capacity = capacities.argmin(axis=0), capacities.min(axis=0)
         section_min = mean([model.inputs.line.section_min for model in models])
         lines = [model.inputs.line for model in models]
+        # Incidents keep the given times, as their rates are of the train-hours that those give.
+        extra_min = {
+            model.name: model.running.section_extra_min(model.inputs.line, day_type, hour) for model in models
+        }
         margin, arrival_cv = (
             mean([np.full(len(line.sections), getattr(line.settings, name)) for line in lines])
             for name in ("headway_margin", "arrival_cv")
@@ -176,7 +195,10 @@ class Assembly:
             ),
             limits={line: self.models[line].limits for line in corridor.lines},
             section_km=mean([np.array([each.km for each in line.sections]) for line in lines]),
-            section_min=section_min,
+            section_min=section_min + mean(list(extra_min.values())),
+            extra_trip_min=np.array(
+                [extra_min[each.line][list(each.sections)].sum() for each in corridor.patterns]
+            ),
             fixed_trains=fixed,
             fixed_train_load=self._fixed_load[day_type, hour, tracks],
             capacity=capacity,

@@ -7,7 +7,8 @@ import numpy as np
 
 from data_contracts.settings.workspace import Settings
 from railbalance.arrays import Floats
-from railbalance.plan.journeys import MEAN_WAIT_MIN, Use
+from railbalance.plan.gaps import MEAN_WAIT_MIN
+from railbalance.plan.journeys import Use
 from railbalance.plan.period import Period, Supply
 
 

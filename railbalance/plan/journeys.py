@@ -2,6 +2,7 @@
 carries."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -11,9 +12,9 @@ from scipy.sparse import csr_array
 
 from railbalance.arrays import Floats, Ints
 from railbalance.network.calls import Calls
+from railbalance.plan.gaps import Gaps
 from railbalance.plan.ride_options import Ride, RideOptions
 
-MEAN_WAIT_MIN = 30.0  # At one train an hour.
 EQUAL_MIN = 1e-9
 
 
@@ -54,6 +55,7 @@ class Journeys:
     ) -> None:
         self.direct_trains = direct_trains
         self.penalty_min = transfer_penalty_min if direct_trains else 0.0
+        self.gaps = Gaps()
         self._calls, self._paths = calls, paths
         self.incidence = _incidence(paths, len(calls.runs))
         """1 where a leg (row) runs over a section (column)."""
@@ -73,6 +75,14 @@ class Journeys:
         self._option_changes = np.array([len(option) - 1.0 for option in flat])
         self._first_option = np.cumsum([0, *map(len, self.options)])[:-1]
         self._index_attractive_sets()
+
+    def with_gaps(self, gaps: Gaps) -> "Journeys":
+        """Return the same journeys, with one period's gaps between trains."""
+        if gaps == self.gaps:
+            return self
+        other = copy(self)
+        other.gaps = gaps
+        return other
 
     def ride_min(self, plans: Floats, waiting_weight: float) -> Floats:
         """Return each ride's (row) weighted wait less its time saved, under each plan (column).
@@ -98,9 +108,8 @@ class Journeys:
         def in_all(by_ride: Floats) -> Floats:
             return np.asarray(riders @ (self._option_rides @ by_ride)[chosen, plan])
 
-        waiting = in_all(
-            np.divide(MEAN_WAIT_MIN, trains, out=np.full(trains.shape, np.inf), where=trains > 0)
-        )
+        spent = self.gaps.wait_times_trains(trains)
+        waiting = in_all(np.divide(spent, trains, out=np.full(trains.shape, np.inf), where=trains > 0))
         saved = np.zeros(len(plans))
         if self._any_saved:
             saved = in_all((self._saved @ plans.T)[sets, plan] / np.where(trains > 0, trains, 1))
@@ -130,8 +139,9 @@ class Journeys:
         else:
             on_section = self._calls.runs.T * plan[:, None]
             load = on_section / np.maximum(on_section.sum(axis=0), EQUAL_MIN) * (passengers @ self.incidence)
+        spent = riders * self.gaps.wait_times_trains(total[:, 0])
         return Use(
-            waiting_min=riders * MEAN_WAIT_MIN / np.where(total > 0, total, np.inf)[:, 0] @ shares,
+            waiting_min=spent / np.where(total > 0, total, np.inf)[:, 0] @ shares,
             changes=by_ride(np.where(first, changing[leg], passengers[leg])) @ shares,
             load=load,
             boardings=passengers[leg] @ (of_route * (1 - stays)),
@@ -146,9 +156,10 @@ class Journeys:
         return sets, _first_least(options if self.direct_trains else -options, self._first_option)
 
     def _set_min(self, plans: Floats, waiting_weight: float) -> Floats:
-        """(weight × 30 − Σ f × minutes saved) / Σ f, for each set of patterns that a ride may wait for."""
+        """weight × the mean wait − Σ f × minutes saved / Σ f, for each set of a ride's patterns."""
         trains = self._sets @ plans.T
-        spent = waiting_weight * MEAN_WAIT_MIN - (self._saved @ plans.T if self._any_saved else 0)
+        saved = self._saved @ plans.T if self._any_saved else 0
+        spent = waiting_weight * self.gaps.wait_times_trains(trains) - saved
         return np.asarray(np.divide(spent, trains, out=np.full(trains.shape, np.inf), where=trains > 0))
 
     def _option_min(self, ride_min: Floats) -> Floats:

@@ -15,7 +15,7 @@ from railbalance.plan.costs import (
     section_costs,
     total_cost,
 )
-from railbalance.plan.journeys import MEAN_WAIT_MIN
+from railbalance.plan.gaps import Gaps
 from railbalance.plan.limits import NEGLIGIBLE, allowed_section_trains
 from railbalance.plan.period import Period, Supply
 
@@ -173,14 +173,15 @@ class PeriodCosts:
 
     def ride_term(self, number: int, passengers: float = 1.0) -> Term:
         """Return the cost of a ride. Its sets are its patterns of each speed."""
-        ride = self.period.demand.journeys.rides[number]
+        journeys = self.period.demand.journeys
+        ride = journeys.rides[number]
         saved_min = np.array(ride.saved_min)
         serves = np.isin(np.arange(len(saved_min)), list(ride.patterns))
         speeds = np.unique(saved_min[serves])[::-1]
         sets = serves & (saved_min == speeds[:, None])
 
         def price(plans: Floats) -> Floats:
-            minutes = ride_min(sets @ plans.T, speeds, self.objective.waiting_weight or 0)
+            minutes = ride_min(sets @ plans.T, speeds, self.objective.waiting_weight or 0, journeys.gaps)
             return np.where(np.isinf(minutes), np.inf, np.nan_to_num(minutes, posinf=0) * passengers)
 
         return Term(sets, self._most_of(serves), price)
@@ -207,11 +208,11 @@ class PeriodCosts:
         return np.asarray(self._section_cost(supply)[:, sections].sum(axis=1)[which])
 
 
-def ride_min(trains: Floats, saved_min: Floats, waiting_weight: float) -> Floats:
+def ride_min(trains: Floats, saved_min: Floats, waiting_weight: float, gaps: Gaps) -> Floats:
     """Return a ride's weighted wait less its time saved, from its trains by speed (row), the quickest
     first."""
     so_far = trains.cumsum(axis=0)
-    spent = waiting_weight * MEAN_WAIT_MIN - (trains * saved_min[:, None]).cumsum(axis=0)
+    spent = waiting_weight * gaps.wait_times_trains(so_far) - (trains * saved_min[:, None]).cumsum(axis=0)
     return np.asarray(
         np.divide(spent, so_far, out=np.full(so_far.shape, np.inf), where=so_far > 0).min(axis=0)
     )

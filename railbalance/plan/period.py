@@ -62,6 +62,8 @@ class Period:
     shared_limit: Floats
     """The most trains of all lines, the fixed ones among them. Infinite where no such limit applies."""
     risk: DelayRisk
+    extra_trip_min: Floats | float = 0.0
+    """By pattern, what measured running times add to its trip."""
 
     @property
     def load(self) -> Floats:

@@ -6,6 +6,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from data_contracts.checked_inbox import DEMAND, INCIDENTS
+from data_contracts.movements import PERIOD_RUNNING
 from data_contracts.results.risk import DELAY_RISK, INCIDENT_CLASSES, SECTION_CAPACITY
 from data_contracts.settings.line import SEATED_SHARE
 from data_contracts.settings.workspace import Settings
@@ -93,10 +94,32 @@ def _sources(view: ReleaseView, name: str) -> Iterator[tuple[str, str, str]]:
     seats = f"{SEATED_SHARE:.0%} of them taken to be" if assumed_seats else number(line.seats_per_train)
     text = f"{number(line.places_per_train)} places, {seats} seats"
     yield "Train", text, "seats assumed" if assumed_seats else "given"
-    text = f"Gaps between trains vary by {line.arrival_cv:.0%} of their mean"
+    yield from _running(release.of_line(PERIOD_RUNNING, name), line.gap_cv)
+    text = f"For knock-on delay, gaps between trains vary by {line.arrival_cv:.0%} of their mean"
     yield "Regularity", text, "assumed" if line.headway_cv is None else "given"
     text = f"{line.headway_margin:.0%} is added to the safe headway"
     yield "Margin", text, "assumed" if line.margin is None else "given"
+
+
+def _running(periods: pd.DataFrame, gap_cv: float) -> Iterator[tuple[str, str, str]]:
+    def status(measured: pd.DataFrame) -> str:
+        return (
+            "measured"
+            if len(measured) == len(periods)
+            else f"measured in {len(measured)} of {len(periods)} periods"
+        )
+
+    if len(timed := periods[periods["sections_measured"] > 0]):
+        ratio = timed["section_sum_min"].sum() / timed["given_section_sum_min"].sum()
+        yield "Running times", f"Recorded trains take {ratio:.0%} of the given times", status(timed)
+    if len(spaced := periods[periods["gap_cv_measured"].astype(bool)]):
+        added = spaced["gap_cv"] ** 2
+        yield "Waiting", f"Uneven gaps add {added.min():.0%} to {added.max():.0%} to the wait", status(spaced)
+    else:
+        yield "Waiting", f"Uneven gaps add {gap_cv**2:.0%} to the wait", "assumed"
+    if len(counted_in := periods[periods["delivered_share_measured"].astype(bool)]):
+        share = counted_in["delivered_share"].mean()
+        yield "Delivered trains", f"{share:.0%} of the scheduled trains ran", status(counted_in)
 
 
 def _ridership(demand: pd.DataFrame) -> tuple[str, str, str]:

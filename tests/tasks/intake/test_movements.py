@@ -158,9 +158,9 @@ def test_a_train_that_turns_back_has_no_layover_in_its_runs(workspace):
 
 
 def lay_track(workspace, links, patterns):
-    rows = [row for a, b in links for row in (f"{a},{b},east,2,1", f"{b},{a},west,2,1")]
+    rows = [row for a, b in links for row in (f"{a},{b},east,2,1,20", f"{b},{a},west,2,1,20")]
     workspace.write(
-        "lines/red/sections.csv", "\n".join(["from_station,to_station,direction,run_min,km", *rows])
+        "lines/red/sections.csv", "\n".join(["from_station,to_station,direction,run_min,km,capacity", *rows])
     )
     workspace.settings["lines"]["red"]["patterns"] = patterns
 

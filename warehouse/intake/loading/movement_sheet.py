@@ -1,6 +1,7 @@
 """One sheet of recorded movements, as typed rows."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -103,7 +104,7 @@ class MovementSheet:
         if column is None or column.blank.all():
             return lambda chunk: np.full(len(chunk[ROW]), BLANK, dtype=np.int64)
         zone = zone_of(fields, self.context.timezone, column)
-        sample = Field(column.name, column.header, None, column.texts[:SAMPLE_TEXTS])
+        sample = replace(column, texts=column.texts[:SAMPLE_TEXTS])
         if self.source.time_format == "unix" or holds_dates(without_dummy_date(sample, None)):
             values = self._instants(fields, column, zone)
             return lambda chunk: column.of(values, chunk) + chunk.get(later_key(column.key or ""), 0)
@@ -134,7 +135,8 @@ class MovementSheet:
             moments = pd.to_datetime(written, format="ISO8601", utc=True, errors="coerce").dropna()
             seconds = moments.dt.tz_localize(None).to_numpy().astype("datetime64[s]").astype(np.int64)
             values[moments.index] = seconds if offset else in_utc(seconds, zone)
-        rest = Field(column.name, column.header, column.key, np.where(values.isna(), texts, None).tolist())
+        unread = zip(column.texts, values.isna(), strict=True)
+        rest = replace(column, texts=[text if is_unread else None for text, is_unread in unread])
         parsed = fields.parse(rest, lambda texts: parse_moments(texts, self.source.date_format, zone))
         local_s = {
             code: (moment.day - EPOCH).days * DAY_S + moment.seconds
