@@ -112,7 +112,8 @@ def reliability_from_table(line: str, given: pd.DataFrame) -> Reliability:
 def reliability_without_log(line: str) -> Reliability:
     """Return no classes, and one row that says why. With no exposure, the rate has no interval."""
     row = {"line": line, "cause": NO_LOG, "severity_level": 1, "source": "log", "rate_per_train_hour": 0.0}
-    return Reliability((), pd.DataFrame([row | {"incidents": 0, "total_duration_min": 0.0}]))
+    durations = {"incidents": 0, "total_duration_min": 0.0, "mean_duration_min": np.nan}
+    return Reliability((), pd.DataFrame([row | durations]))
 
 
 def _without_incidents(line: str, exposure: Exposure) -> Reliability:

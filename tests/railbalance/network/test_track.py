@@ -213,3 +213,13 @@ def test_too_few_measured_delays_are_refused_in_an_hour_in_which_their_line_does
     (folder / "lines/blue/measured_delays.csv").write_text(measured, "utf-8")
     with pytest.raises(InputError, match=r"(?s)blue/measured_delays.csv.*08:00.*09:00.*add up the trains"):
         line_models(folder, MONTH)
+
+
+def test_measured_incident_delay_with_no_log_is_split_between_the_lines_on_the_track(tmp_path):
+    folder = crossing_lines(tmp_path, {(8, "B", "C"): 30})
+    measured = "from_station,to_station,trains_per_hour,incident_delay_min\nB,C,1,0.1\nB,C,20,2\n"
+    (folder / "lines/blue/measured_delays.csv").write_text(measured, "utf-8")
+    causes = planned_tables(folder, MONTH)[0]["cause_costs"]
+    # Four trains in all give 0.4 min, and each line carries half of the passengers.
+    minutes = 60 * causes["yearly_passenger_hours"] / causes["days"]
+    assert dict(zip(causes["line"], minutes, strict=True)) == pytest.approx({"red": 6, "blue": 6})
