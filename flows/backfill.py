@@ -3,14 +3,14 @@
 from pathlib import Path
 
 import pandas as pd
-from prefect import flow
+from prefect import flow, tags
 from prefect.artifacts import create_markdown_artifact
 
 from data_contracts.settings.loading import load_settings
 from flows.markdown import artifact_key, section
 from flows.monthly import monthly
 from flows.months import BadMonthsError, Outcome, cause_of, months_to_fill
-from flows.runtime.alerts import completed, notify
+from flows.runtime.alerts import IN_BACKFILL, completed, notify
 from tasks.progress import announce
 
 
@@ -29,7 +29,8 @@ def backfill(workspace: Path, first_month: str, last_month: str) -> list[Outcome
     outcomes, errors, told = [], {}, {}
     for month in months_to_fill(first_month, last_month, settings.timezone):
         announce(f"Month {month}")
-        ending = monthly(workspace, month, return_state=True).result(raise_on_failure=False)
+        with tags(IN_BACKFILL):
+            ending = monthly(workspace, month, return_state=True).result(raise_on_failure=False)
         if isinstance(ending, Outcome):
             outcomes.append(ending)
             told[month] = f"{ending.sentence}."

@@ -29,6 +29,8 @@ VARIABLE = "RAILBALANCE_FAILURE_WEBHOOK"
 TIMEOUT_S = 10
 TRIES = 2
 WITH_WARNINGS = "CompletedWithWarnings"
+IN_BACKFILL = "in-backfill"
+"""The tag of a month that sends nothing, since its backfill sends one message for all."""
 MAX_WARNINGS_SHOWN = 10
 ENDINGS: dict[str, Ending] = {
     "FAILED": "failure",
@@ -99,8 +101,7 @@ def notify(flow: "Flow[..., Any]", flow_run: "FlowRun", state: "State[Any]") -> 
 
     workspace = Path(flow_run.parameters.get("workspace", ""))
     ending = "warnings" if state.name == WITH_WARNINGS else ENDINGS[state.type.value]
-    # A backfill sends one message for all its months.
-    if flow_run.parent_task_run_id or not (channels := channels_of(workspace)).hear(ending):
+    if IN_BACKFILL in flow_run.tags or not (channels := channels_of(workspace)).hear(ending):
         return
     cause = (state.message or "").removeprefix("Flow run encountered an exception: ")
     month = _months_of(flow_run, channels.timezone)

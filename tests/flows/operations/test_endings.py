@@ -17,6 +17,7 @@ from prefect.states import Cancelled, Crashed, Running
 import flows.monthly
 from data_contracts.errors import InputError
 from data_contracts.settings.loading import load_settings
+from flows.backfill import backfill
 from flows.monthly import monthly
 from flows.runtime.compute import compute_for
 from flows.runtime.recovery import MARGIN, MAX_RESTARTS, restart_lost_runs
@@ -102,6 +103,17 @@ def test_a_dead_feed_and_a_slip_in_the_settings_each_fail_aloud(folder, command,
     assert command("run", folder, "--month", "previous").code == 2
     assert heard(webhook) == [("failure", previous)] * 2
     assert "setting colour" in webhook.messages[1]["text"]
+
+
+def test_a_month_is_heard_of_under_a_users_own_flow_and_only_once_in_a_backfill(
+    tiny, prefect_server, webhook
+):
+    set_settings(tiny, {"operations.failure_webhook": webhook.address, "history_months": "many"})
+    flow(lambda: monthly(tiny, "2025-03", return_state=True).name, name="own")()
+    assert heard(webhook) == [("failure", "2025-03")]
+    set_settings(tiny, {"history_months": 1})
+    backfill(tiny, "2019-01", "2019-01", return_state=True)
+    assert [message["flow"] for message in webhook.messages] == ["monthly", "backfill"]
 
 
 def test_results_that_cannot_be_written_fail_before_the_work(tiny, prefect_server):
