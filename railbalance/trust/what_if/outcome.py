@@ -130,10 +130,11 @@ def _above_max_capacity(planned: PlannedPeriod) -> Bools:
 
 
 def _patterns(outcome: Outcome) -> list[tuple[object, ...]]:
+    """List the patterns with their periods, which `plan_together` joins."""
     return [
-        (each.period.day_type, each.period.hour, pattern.line, pattern.name, pattern.stations, pattern.calls)
-        for each in outcome.year
-        for pattern in each.period.corridor.patterns
+        (at, period.day_type, period.hour, pattern.line, pattern.name, pattern.stations, pattern.calls)
+        for at, period in enumerate(each.period for each in outcome.year)
+        for pattern in period.corridor.patterns
     ]
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from data_contracts.errors import InputError
 from data_contracts.settings.loading import load_settings
+from flows.what_if import what_if
 from railbalance.group_model import model_findings
 from railbalance.plan.costs import plan_costs, prices_of
 from railbalance.plan.limits import within_limits
@@ -223,3 +224,12 @@ def test_measured_incident_delay_with_no_log_is_split_between_the_lines_on_the_t
     # Four trains in all give 0.4 min, and each line carries half of the passengers.
     minutes = 60 * causes["yearly_passenger_hours"] / causes["days"]
     assert dict(zip(causes["line"], minutes, strict=True)) == pytest.approx({"red": 6, "blue": 6})
+
+
+def test_a_what_if_can_split_one_period_into_its_lines(tmp_path):
+    lines = {"red": "AJB", "blue": "AJC", "green": "BJC"}
+    patterns = {name: {"full": each} for name, each in lines.items()}
+    folder = Railway(lines, patterns, trips={(8, *each[::2]): 9 for each in lines.values()}).write(tmp_path)
+    answer = what_if(folder, ["plan_together=false"], MONTH)
+    assert [len(each.year) for each in answer.outcomes["red + blue + green"]] == [1, 6]
+    assert "plan_together" in str(answer)
