@@ -110,7 +110,7 @@ class Journeys:
 
         spent = self.gaps.wait_times_trains(trains)
         waiting = in_all(np.divide(spent, trains, out=np.full(trains.shape, np.inf), where=trains > 0))
-        saved = np.zeros(len(plans))
+        saved: Floats = np.zeros(len(plans))
         if self._any_saved:
             saved = in_all((self._saved @ plans.T)[sets, plan] / np.where(trains > 0, trains, 1))
         return Minutes(waiting, saved, riders @ self._option_changes[chosen])
