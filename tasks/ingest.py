@@ -207,7 +207,7 @@ def _checked(
         *implausible,
         *incomplete,
         *empty_hours,
-        *overloads(demand.table, network),
+        *overloads(demand.legs, network, inputs.network.max_trains_per_hour),
         *window.findings,
         *log_findings(log, window.months, inputs, gazetteer),
         *refuse_unknown_stations(names, unknown.passengers, unknown.share, most_unknown, locator(connection)),

@@ -8,7 +8,7 @@ tells them apart.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, product
 
 import numpy as np
 import pandas as pd
@@ -30,12 +30,16 @@ LOW, NORMAL, HIGH, FAR_TOO_HIGH = 0.6, 0.8, 1.7, 3
 USUAL_FOR_NONE, USUAL_FOR_LOW, USUAL_FOR_EMPTY_HOUR = 30, 200, 300
 # One or two low days may be a storm or a breakdown.
 LASTING_DAYS = 3
+# Holidays do not halve every day for so long.
+SHIFTED_DAYS = 12
 SHORT_DAY_SHARE = 0.15
 ABRUPT_END_SHARE = 0.3
 MAX_ESTIMATED_HOURS = 2
 MIN_HOURS_OF_A_DAY = 4
-MIN_DAYS = 7
-MAX_TRIAL_ROWS = 50
+MIN_DAYS, WORKING_WEEK = 7, 5
+MAX_TRIAL_ROWS, MAX_TINY_ROWS = 50, 10
+# A table with less than this share of the cells that it could have is sparse by design.
+FULL_SHARE, MIN_FULL_PAIRS = 0.8, 9
 MAX_LISTED = 8
 
 
@@ -46,7 +50,7 @@ def find_gaps(
     months = [
         _Month(each, counts, network, settings) for each in daily_counts(counts, network.size, settings)
     ]
-    findings = [*_too_few_days(months, counts), *_never_a_destination(counts, network)]
+    findings = [*_too_few_days(months, counts), *_one_sided_stations(counts, network)]
     return [month.gaps for month in months], [
         *findings,
         *(each for month in months for each in month.findings),
@@ -67,9 +71,14 @@ class _Month:
         self.trains_run = np.asarray(network.in_service.any(axis=(0, 2)))[daily.day_types]
         """By day and hour."""
         self.findings: list[Finding] = []
+        if _is_sparse(daily):
+            self.is_counted, none = daily.has_rows, np.zeros(daily.starts.shape, dtype=bool)
+            self.gaps = Gaps(daily, np.zeros_like(daily.has_rows), none, none)
+            return
         thin = self._thin_days()
         self.is_counted = daily.has_rows & ~thin
-        lost_hours = self._lost_hours()
+        is_trial = daily.is_od and counts.frame["rows"].sum() <= MAX_TRIAL_ROWS
+        lost_hours = np.zeros(daily.starts.shape[:2], dtype=bool) if is_trial else self._lost_hours()
         self._unusual_days(lost_hours)
         starts, ends = self._station_gaps(lost_hours)
         self.gaps = Gaps(daily, thin, starts | lost_hours[:, :, None], ends | lost_hours[:, :, None])
@@ -94,12 +103,14 @@ class _Month:
         totals = self.daily.starts[:, self.is_daytime].sum(axis=(1, 2))
         usual = self._usual(totals, self.daily.has_rows)
         thin = self.daily.has_rows & (totals <= THIN_DAY * usual * (usual >= USUAL_FOR_LOW))
-        if thin.any():
-            self._warn(
-                "missing_days",
-                f"In {self.month}, {_days_have(thin)} next to no passengers, so the means are of the other "
-                "days. Add the missing rows, or list a holiday under `holidays`.",
-            )
+        like_a_sunday = totals >= LOW * usual[self.daily.has_rows].min(initial=np.inf)
+        for check, days in (("missing_days", thin & ~like_a_sunday), ("unusual_days", thin & like_a_sunday)):
+            if days.any():
+                self._warn(
+                    check,
+                    f"In {self.month}, {_days_have(days)} next to no passengers, so the means are of the "
+                    "other days. Add the missing rows, or list a holiday under `holidays`.",
+                )
         return np.asarray(thin)
 
     def _lost_hours(self) -> Bools:
@@ -178,8 +189,21 @@ class _Month:
             )
         judged &= ~added & ~self.is_holiday
         low = _median_ratio(by_station, self._usual(by_station, whole))
+        # A closure or an opening moves the other stations' counts too, and is no fault.
+        is_busy = by_station.max(axis=0) >= USUAL_FOR_LOW
+        all_open = (by_station > LOST_STATION * self._usual(by_station, whole))[:, is_busy].all(axis=1)
+        shifted = np.zeros_like(judged)
+        for run in _runs(np.flatnonzero(judged & all_open & (low <= LOW)).tolist()):
+            shifted[run] = len(run) >= SHIFTED_DAYS
+        if shifted.any():
+            self._warn(
+                "level_shift",
+                f"In {self.month}, {_days_have(shifted)} only {low[shifted].mean():.0%} of the other days' "
+                "passengers, weekends too. Either they lack a part of their rows, or the others count twice. "
+                "Remove the days that are not rightly counted, or list holidays under `holidays`.",
+            )
         for days, words, levels in (
-            (judged & (low <= LOW), "only", low),
+            (judged & ~shifted & (low <= LOW), "only", low),
             (judged & (level >= HIGH), "fully", level),
         ):
             if days.any():
@@ -221,12 +245,11 @@ class _Month:
         closed |= expected[1] <= (expected[0] * silent[0]).sum(axis=1, keepdims=True)
 
         left_out = "The means there are of the other days."
-        self._name_stations(
-            "silent_station", silent[0] & is_outage[0], "no passengers, unlike the other days", left_out
-        )
-        self._name_stations(
-            "silent_station", silent[0] & ~is_outage[0], "no passengers, unlike the other days"
-        )
+        # Where nobody arrives either, the station is shut, which is no fault of the data.
+        shut = silent[0] & (ratio[1] <= LOST_STATION) | silent[0] & (totals[1] == 0)
+        for check, cells in (("closed_station", shut), ("silent_station", silent[0] & ~shut)):
+            self._name_stations(check, cells & is_outage[0], "no passengers, unlike the other days", left_out)
+            self._name_stations(check, cells & ~is_outage[0], "no passengers, unlike the other days")
         self._name_stations(
             "silent_station", one_sided[0], "far fewer passengers leaving than arriving", left_out
         )
@@ -314,7 +337,21 @@ class _Month:
         ):
             own = [stop for stop in stops if lines_at[stop] == 1]
             if planned and own and (days := np.asarray(silent[:, own].all(axis=1))).any():
-                self.findings.append(_line_lacks_days(self.month, line, days))
+                self.findings.append(_line_lacks_days(self.month, line, days, self.is_counted))
+
+
+def _is_sparse(daily: DailyCounts) -> bool:
+    """Whether large counts come and go, as in a sample. A loss takes whole hours or stations."""
+    there, due = 0, 0
+    for day_type in np.unique(daily.day_types):
+        starts = daily.starts[daily.day_types == day_type]
+        has_any = starts > 0
+        is_large = starts.sum(axis=0) >= USUAL_FOR_NONE * has_any.sum(axis=0).clip(min=1)
+        there += np.count_nonzero(has_any & is_large)
+        due += np.count_nonzero(
+            has_any.any(axis=1, keepdims=True) & has_any.any(axis=2, keepdims=True) & is_large
+        )
+    return there < LOW * due
 
 
 def _dips(counts: Floats, usual: Floats) -> Bools:
@@ -335,80 +372,127 @@ def _median_ratio(values: Floats, usual: Floats) -> Floats:
 
 
 def _too_few_days(months: Sequence[_Month], counts: RidershipCounts) -> Iterator[Finding]:
-    """A few rows are somebody's trial of the format, and `missing_days` says enough of them."""
-    if not all(grain.dated for grain in counts.grains) or counts.frame["rows"].sum() <= MAX_TRIAL_ROWS:
+    """A copy that is cut off keeps one end of the month. Other days were chosen, and only warn."""
+    if not all(grain.dated for grain in counts.grains):
         return
     days = np.any([month.is_counted for month in months], axis=0)
-    if 0 < days.sum() < min(MIN_DAYS, months[0].trains_run.any(axis=1).sum() / 2):
+    counted, running = np.flatnonzero(days), np.flatnonzero(months[0].trains_run.any(axis=1) | days)
+    if not 0 < len(counted) < min(MIN_DAYS, len(running) / 2):
+        return
+    is_cut = days[running[: len(counted)]].all() or days[running[-len(counted) :]].all()
+    is_cut &= np.count_nonzero(months[0].daily.day_types[days] == 0) < WORKING_WEEK
+    is_weekly = len(counted) >= LASTING_DAYS and (np.diff(counted) == MIN_DAYS).all()
+    if (rows := counts.frame["rows"].sum()) <= MAX_TRIAL_ROWS:
+        # So few rows are a trial of the format, unless they start with the first train and break off.
+        hours, service = months[0].daily.hours, np.flatnonzero(months[0].trains_run[counted[0]])
+        breaks_off = len(service) > 1 and 0 <= hours[0] <= service[0] and hours[-1] < np.median(service)
+        is_cut, is_weekly = is_cut and rows > MAX_TINY_ROWS and breaks_off, False
+    if is_cut or is_weekly:
+        why = "The files may be cut short: add the other days."
+        if is_weekly:
+            why = "If each is a week's total, give each day its own rows."
         message = (
             f"In {counts.month}, only {_days_have(days)} ridership, which is too little for a month's plan. "
-            "The files may be cut short: add the other days."
+            f"{why}"
         )
         yield Finding("too_few_days", "ridership", message)
 
 
-def _never_a_destination(counts: RidershipCounts, network: Network) -> Iterator[Finding]:
-    frame = counts.frame
-    starts, ends = np.zeros((2, network.size))
-    for sums, station, count in (
-        (starts, "origin", "passengers"),
-        (ends, "destination", "passengers"),
-        (ends, "origin", "leaving"),
-    ):
-        sums += np.bincount(frame[station].to_numpy().clip(min=-1) + 1, frame[count], network.size + 1)[1:]
+def _one_sided_stations(counts: RidershipCounts, network: Network) -> Iterator[Finding]:
+    """The stations that trips only start at, or only end at, all month."""
+    frame, size = counts.frame, network.size + 1
+    origin, destination = (
+        frame[name].to_numpy(np.int64).clip(min=-1) + 1 for name in ("origin", "destination")
+    )
+    trips = np.bincount(origin * size + destination, frame["passengers"], size**2).reshape(size, size)
+    starts = trips.sum(axis=1)[1:]
+    ends = (trips.sum(axis=0) + np.bincount(origin, frame["leaving"], size))[1:]
+    # Counts of one direction have a station of each kind.
+    if ((starts == 0) & (ends > 0)).any() and ((ends == 0) & (starts > 0)).any():
+        return
+    others = ~np.eye(network.size, dtype=bool)
+    pairs = np.count_nonzero(trips[1:, 1:] * others)
+    is_full = pairs >= max(MIN_FULL_PAIRS, FULL_SHARE * (np.outer(starts > 0, ends > 0) & others).sum())
     unreached = np.flatnonzero((ends == 0) & (starts >= USUAL_FOR_EMPTY_HOUR))
-    # Counts of one direction have a station that nobody leaves, too.
-    if 0 < len(unreached) <= np.count_nonzero(ends) / 3 and not ((starts == 0) & (ends > 0)).any():
+    are_few = len(unreached) <= np.count_nonzero(ends) / 3 and not 0 < pairs <= MAX_TRIAL_ROWS
+    if len(unreached) and (is_full or are_few):
         names = _listed(network.station_name(station) for station in unreached.tolist())
         message = f"Passengers set out from {names}, but nobody travels there. Add the missing rows."
         yield Finding("missing_destination", "ridership", message)
+    # One such station may be for leaving only, and `silent_station` names it.
+    if is_full and len(unleft := np.flatnonzero((starts == 0) & (ends >= USUAL_FOR_EMPTY_HOUR))) > 1:
+        names = _listed(network.station_name(station) for station in unleft.tolist())
+        message = f"Passengers travel to {names}, but nobody sets out from there. Add the missing rows."
+        yield Finding("missing_origin", "ridership", message)
 
 
 def with_empty_hours_estimated(demand: Ridership, network: Network) -> tuple[Ridership, list[Finding]]:
-    """Find the busy hours that no day has. One or two between others become the mean of those beside them."""
-    table, findings, estimates, legs = demand.table, [], [], [demand.legs.table]
-    totals = table.groupby(["line", "day_type", "hour"], sort=False)["passengers"].sum()
+    """Find the busy hours that no day has, and estimate them from the hours beside them."""
+    tables, findings = [demand.table, demand.legs.table], []
+    totals = demand.table.groupby(["line", "day_type", "hour"], sort=False)["passengers"].sum()
     for line, day_type in dict.fromkeys(key[:2] for key in totals.index):
-        by_hour = totals[line][day_type]
-        running = network.in_service[network.names.index(str(line)), DAY_TYPES.index(day_type)].all(axis=0)
-        passengers = by_hour.to_dict()
-        for run in _runs(hour for hour in np.flatnonzero(running).tolist() if hour not in passengers):
-            beside = [hour for hour in (run[0] - 1, run[-1] + 1) if hour in passengers]
-            least = max(USUAL_FOR_EMPTY_HOUR, ABRUPT_END_SHARE * by_hour.max() * (len(beside) < 2))
-            can_estimate = len(beside) == 2 and len(run) <= MAX_ESTIMATED_HOURS
-            # Counts of an hour or two are plainly a study of the peak, and no day that breaks off.
-            is_study = len(passengers) < MIN_HOURS_OF_A_DAY and not can_estimate
-            if is_study or not beside or min(passengers[hour] for hour in beside) < least:
-                continue
-            then = "Without them, nobody is taken to travel then, and the saving is not real."
-            if can_estimate:
-                then = "Without them, the mean of the hours on either side is taken, as an estimate."
-                estimates += _mean_of_hours(table, line, day_type, beside, run)
-                legs += _mean_of_hours(demand.legs.table, line, day_type, beside, run)
+        at, passengers = network.names.index(str(line)), totals[line][day_type].to_dict()
+        running = network.in_service[at, DAY_TYPES.index(day_type)].all(axis=0)
+        trains = network.lines[at].today[DAY_TYPES.index(day_type)].sum(axis=1)
+        for run, beside in _empty_runs(passengers, np.flatnonzero(running).tolist()):
+            factors, how = dict.fromkeys(run, 1.0), "the mean of the hours on either side is taken"
+            if len(beside) < 2 or len(run) > MAX_ESTIMATED_HOURS:
+                factors = {hour: trains[hour] / trains[beside].mean() for hour in run}
+                how = "today's trains are taken to be as full as in the nearest hours"
+            tables = [_with_hours_like(table, line, day_type, beside, factors) for table in tables]
             message = (
-                f"No {day_type} has passengers on line {line} at {_hours(run)}, though trains run and "
-                f"{passengers[beside[0]]:,.0f} travel at {_hours(beside[:1])}. Add the missing rows. {then}"
+                f"No {day_type} has passengers on line {line} at {_hours(run)}, or next to none, though "
+                f"trains run and {passengers[beside[0]]:,.0f} travel at {_hours(beside[:1])}. Add the "
+                f"missing rows. Without them, {how}, as an estimate."
             )
             findings.append(Finding("empty_hours", "ridership", message, str(line)))
-    if estimates:
-        table = pd.concat([table, *estimates], ignore_index=True)
-        day_types = table["day_type"].map(DAY_TYPES.index)
-        table = table.iloc[np.lexsort((table["hour"], day_types, pd.factorize(table["line"])[0]))]
-        methods = (*demand.methods, "hours with no count are the mean of those beside them")
-        all_legs = Legs(pd.concat(legs, ignore_index=True), demand.legs.paths)
-        demand = replace(demand, table=table.reset_index(drop=True), legs=all_legs, methods=methods)
+    if findings:
+        table, legs = tables
+        day_types, lines = table["day_type"].map(DAY_TYPES.index), pd.Index(demand.table["line"].unique())
+        table = table.iloc[np.lexsort((table["hour"], day_types, lines.get_indexer(pd.Index(table["line"]))))]
+        methods = (*demand.methods, "hours with no count are worked out from those beside them")
+        demand = replace(
+            demand, table=table.reset_index(drop=True), legs=Legs(legs, demand.legs.paths), methods=methods
+        )
     return demand, findings
 
 
-def _mean_of_hours(
-    table: pd.DataFrame, line: object, day_type: object, beside: list[int], hours: Sequence[int]
-) -> list[pd.DataFrame]:
-    """Return, for each of `hours`, the mean of a line's rows in the hours beside them."""
-    rows = table[(table["line"] == line) & (table["day_type"] == day_type) & table["hour"].isin(beside)]
+def _empty_runs(passengers: dict[int, float], running: list[int]) -> Iterator[tuple[list[int], list[int]]]:
+    """Each run of hours with trains and no count that lies beside a busy one, with the hours beside it."""
+    counted = set(passengers)
+    for first, length in product(passengers, range(1, MAX_ESTIMATED_HOURS + 1)):
+        least = min(passengers.get(first, 0), passengers.get(first + length + 1, 0))
+        between = range(first + 1, first + length + 1)
+        # A feed that is down may still let a trickle through.
+        if least >= USUAL_FOR_EMPTY_HOUR and all(
+            passengers.get(hour, 0) <= LOST_STATION * least for hour in between
+        ):
+            counted -= set(between)
+    # Counts of the peaks, or of a few hours, are plainly a study of them, and no day that breaks off.
+    if len(_runs(sorted(counted))) > 1 and 2 * len(counted) < len(running):
+        return
+    for run in _runs(hour for hour in running if hour not in counted):
+        beside = [hour for hour in (run[0] - 1, run[-1] + 1) if hour in counted]
+        least = max(USUAL_FOR_EMPTY_HOUR, ABRUPT_END_SHARE * max(passengers.values()) * (len(beside) < 2))
+        is_hole = len(beside) == 2 and len(run) <= MAX_ESTIMATED_HOURS
+        is_study = len(counted) < MIN_HOURS_OF_A_DAY and not is_hole
+        if beside and not is_study and min(passengers[hour] for hour in beside) >= least:
+            yield run, beside
+
+
+def _with_hours_like(
+    table: pd.DataFrame, line: object, day_type: object, beside: list[int], factors: dict[int, float]
+) -> pd.DataFrame:
+    """Make a line's rows in each hour of `factors` that multiple of their mean in the hours `beside`."""
+    own = (table["line"] == line) & (table["day_type"] == day_type)
     counts = [name for name in ("passengers", "changing") if name in table]
     keys = [name for name in table if name not in ("hour", "estimated", *counts)]
-    mean = (rows.groupby(keys, sort=False)[counts].sum() / len(beside)).reset_index()
-    return [mean.assign(hour=np.int32(hour), estimated=True) for hour in hours]
+    mean = table[own & table["hour"].isin(beside)].groupby(keys, sort=False)[counts].sum() / len(beside)
+    estimates = [
+        (mean * factor).reset_index().assign(hour=np.int32(hour), estimated=True)
+        for hour, factor in factors.items()
+    ]
+    return pd.concat([table[~(own & table["hour"].isin(list(factors)))], *estimates], ignore_index=True)
 
 
 def line_findings(
@@ -423,10 +507,15 @@ def line_findings(
     dates = days_of(month)
     day_types = [DAY_TYPES.index(day_type_of(day, settings.holidays)) for day in dates]
     thin = np.any([np.zeros(len(dates), dtype=bool), *(each.days for each in gaps)], axis=0)
-    for name, bits in demand.day_bits.items():
+    # On a listed holiday, the railway may be shut.
+    is_due = ~thin & np.array([day not in settings.holidays for day in dates])
+    has_rows = {
+        name: bits >> np.arange(len(dates)) & 1 == 1 for name, bits in demand.day_bits.items() if bits
+    }
+    for name, days in has_rows.items():
         running = network.in_service[network.names.index(name)].any(axis=(1, 2))[day_types]
-        if bits and (missing := running & ~thin & (bits >> np.arange(len(dates)) & 1 == 0)).any():
-            yield _line_lacks_days(month, name, missing)
+        if (missing := running & is_due & ~days).any():
+            yield _line_lacks_days(month, name, missing, np.any(list(has_rows.values()), axis=0))
     boarded = demand.table.groupby("line")["origin"].unique()
     for line in network.lines:
         if line.name in boarded.index:
@@ -438,9 +527,11 @@ def line_findings(
         yield from _total_changes(demand.table, previous, settings.inputs.checks.max_total_change)
 
 
-def _line_lacks_days(month: str, line: str, days: Bools) -> Finding:
+def _line_lacks_days(month: str, line: str, days: Bools, counted: Bools) -> Finding:
+    """A line that lacks only the first of the days that the network has `counted` has just opened."""
+    opens = counted[days].all() and days[counted][: days.sum()].all()
     message = f"In {month}, {_days_have(days)} no ridership on line {line}. The means are of the other days."
-    return Finding("missing_days", "ridership", message, line)
+    return Finding("line_opens" if opens else "missing_days", "ridership", message, line)
 
 
 def _total_changes(table: pd.DataFrame, previous: PreviousRelease, max_change: float) -> Iterator[Finding]:

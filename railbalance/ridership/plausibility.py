@@ -1,16 +1,17 @@
 """Counts that are there, but cannot be passengers."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import shortest_path
 
+from data_contracts.checked_inbox import Legs
 from data_contracts.errors import Finding, Problem
-from data_contracts.line_tables import SECTIONS, LineTables
 from data_contracts.ridership_counts import COUNT_KEY, NOT_GIVEN, RidershipCounts
-from railbalance.arrays import Bools
+from railbalance.arrays import Bools, Floats
+from railbalance.network.line import HOURS
 from railbalance.network.network import Network
 
 RowsOfKeys = Callable[[pd.DataFrame], pd.DataFrame]
@@ -22,7 +23,7 @@ MIN_ABSURD_COUNT = 1_000
 TIMES_OWN_MEDIAN, TIMES_OWN_IF_PLACEHOLDER = 10, 2
 TIMES_BUSIEST, TIMES_BUSIEST_WITHOUT_MEDIAN = 4, 20
 BUSIEST_RANK = 6
-MAX_LOAD_FACTOR, MAX_HOURS_LOADED = 2.5, 4
+MAX_LOAD_FACTOR = 2.5
 MIN_STEPS, MIN_STEPS_IN_A_DAY = 24, 5
 RISING_SHARE, RISING_SHARE_IN_A_DAY = 0.92, 0.99
 
@@ -124,41 +125,43 @@ def _places_an_hour(network: Network) -> float:
     return float(places.max())
 
 
-def overloads(demand: pd.DataFrame, network: Network) -> Iterator[Finding]:
-    """Counted passengers were carried, so their loads cannot be far beyond the places of the trains."""
-    totals = demand.groupby(["line", "day_type", "hour"])["passengers"].sum()
-    for line in network.lines:
-        places = line.settings.max_trains_per_hour * line.settings.places_per_train
-        if line.name not in totals.index or not places:
+def overloads(legs: Legs, network: Network, shared_limit: float | None) -> Iterator[Finding]:
+    """Counted passengers were carried, so their loads cannot be far beyond the places of the trains.
+
+    `shared_limit` is the most trains an hour of all the lines on one track.
+    """
+    table, ends = legs.table, np.cumsum([0, *map(len, legs.paths)])
+    tracks = np.fromiter(chain.from_iterable(legs.paths), np.int64)
+    on_track = csr_array((np.ones(len(tracks)), tracks, ends), shape=(len(legs.paths), len(network.tracks)))
+    for group in network.groups:
+        names = [network.names[line] for line in group]
+        if (rows := table[table["line"].isin(names)]).empty:
             continue
-        by_hour, peaks = totals.loc[line.name], []
-        # No section carries more than all of an hour's passengers, which rules out most hours.
-        for day_type, hour in by_hour[by_hour > MAX_LOAD_FACTOR * places].nlargest(MAX_HOURS_LOADED).index:
-            is_of_hour = (
-                (demand["hour"] == hour) & (demand["day_type"] == day_type) & (demand["line"] == line.name)
-            )
-            peaks.append((*_heaviest_section(demand[is_of_hour], line), day_type, hour))
-        if peaks and max(peaks)[0] > MAX_LOAD_FACTOR * places:
-            load, section, day_type, hour = max(peaks)
+        day_type, day_types = pd.factorize(rows["day_type"])
+        hour = day_type * HOURS + rows["hour"].to_numpy(np.int64)
+        shape = (len(day_types) * HOURS, len(legs.paths))
+        loads = (csr_array((rows["passengers"], (hour, rows["path"])), shape=shape) @ on_track).toarray()
+        places = _places_by_track(network, group, shared_limit)
+        factors = np.divide(loads, places, out=np.zeros_like(loads), where=places > 0)
+        if factors.max() > MAX_LOAD_FACTOR:
+            slot, track = divmod(int(factors.argmax()), len(places))
+            start, end = map(network.station_name, network.tracks[track][:2])
+            names = [network.names[line] for line in group if network.uses[line, track]]
+            who = f"line {names[0]} carries" if len(names) == 1 else f"lines {', '.join(names)} carry"
             message = (
-                f"On a {day_type} at {hour:02d}:00, line {line.name} carries {load:,.0f} passengers from "
-                f"{section}, which is {load / places:.1f} times the places of its max_trains_per_hour. Check "
-                "that each count is of one hour of one day, and the line's train_capacity."
+                f"On a {day_types[slot // HOURS]} at {slot % HOURS:02d}:00, {who} {loads[slot, track]:,.0f} "
+                f"passengers from {start} to {end}, which is {factors.max():.1f} times the places of "
+                "max_trains_per_hour. Check that each count is of one hour of one day, and train_capacity."
             )
-            yield Finding("overload", "ridership", message, line.name)
+            yield Finding("overload", "ridership", message, names[0])
 
 
-def _heaviest_section(trips: pd.DataFrame, line: LineTables) -> tuple[float, str]:
-    """The load and the name of the fullest section, with each trip on the quickest way along the line."""
-    stations, sections = pd.Index(line.station_names()), line[SECTIONS]
-    start, end = (stations.get_indexer(pd.Index(sections[name])) for name in ("from_station", "to_station"))
-    origin, destination = (stations.get_indexer(pd.Index(trips[name])) for name in ("origin", "destination"))
-    graph = csr_array((sections["run_min"].to_numpy(float), (start, end)), shape=(len(stations),) * 2)
-    before = shortest_path(graph, return_predecessors=True)[1]
-    loads, passengers = np.zeros(graph.shape), trips["passengers"].to_numpy()
-    while (riding := before[origin, destination] >= 0).any():
-        origin, destination, passengers = origin[riding], destination[riding], passengers[riding]
-        np.add.at(loads, (before[origin, destination], destination), passengers)
-        destination = before[origin, destination].astype(np.intp)
-    fullest = int(loads[start, end].argmax())
-    return float(loads.max()), f"{stations[start[fullest]]} to {stations[end[fullest]]}"
+def _places_by_track(network: Network, group: Sequence[int], shared_limit: float | None) -> Floats:
+    """Each track's places an hour in the most trains that these lines may run, or run today."""
+    lines, uses = [network.lines[line] for line in group], network.uses[list(group)]
+    size = uses * np.array([[max(pattern.places for pattern in line.patterns)] for line in lines])
+    places = np.array([line.settings.max_trains_per_hour for line in lines]) @ size
+    if shared_limit:
+        places = np.where(uses.sum(axis=0) > 1, places.clip(max=shared_limit * size.max(axis=0)), places)
+    today = network.trains_today(group, np.arange(len(places))).max(axis=(0, 1))
+    return np.asarray(np.maximum(places, today * size.max(axis=0)))

@@ -21,6 +21,8 @@ SILENT_DAYS_A_MONTH, MIN_SILENT_DAYS, MAX_SILENT_DAYS = 1.2, 7, 14
 DENSE_ENTRIES_A_MONTH = 30
 STRAY_SHARE = 0.1
 MOST_STRAYS = 2
+# A shorter log has no usual rate or usual duration to be held to.
+MIN_TELLING_ENTRIES = 20
 STATE_MONTHS = "If that is wrong, set inputs.incidents.first_month and last_month."
 
 
@@ -160,7 +162,7 @@ def _ends_early(
     moments: "pd.Series[pd.Timestamp]", covered: list[str], month: str, too_many_days: int
 ) -> Iterator[Finding]:
     inside = moments[months_of(moments).isin(covered)]
-    if inside.empty:
+    if len(inside) < MIN_TELLING_ENTRIES:
         return
     last = inside.max().date()
     silent_days = (days_of(month)[-1] - last).days

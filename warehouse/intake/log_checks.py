@@ -7,7 +7,7 @@ import pandas as pd
 
 from data_contracts.errors import Finding, Problem
 from data_contracts.settings.inputs import IncidentInputs, InputSettings
-from warehouse.intake.coverage import UNLIKELY_SILENCE, covered_months, spans
+from warehouse.intake.coverage import MIN_TELLING_ENTRIES, UNLIKELY_SILENCE, covered_months, months_of, spans
 from warehouse.intake.identity import at_first
 from warehouse.intake.incidents import SortedLog
 from warehouse.intake.places import Gazetteer, place_named
@@ -17,6 +17,8 @@ MOST_LISTED = 8
 DAY_MIN = 24 * 60
 MIN_DURATIONS = 5
 SHORTEST_MEDIAN_MIN, USUAL_MEDIAN_MIN, LONGEST_MEDIAN_MIN = 0.75, 8, 150
+# The units are 60 times apart or more, and months of one log are not.
+MIN_DURATIONS_A_MONTH, TIMES_OTHER_MONTH = 8, 10
 MINUTES_IN = {"milliseconds": 1 / 60_000, "seconds": 1 / 60, "hours": 60, "days": DAY_MIN}
 # Between the two, an incident is absurd if it lasts so many times the log's 99th percentile.
 NEVER_ABSURD_MIN, ALWAYS_ABSURD_MIN, TIMES_LONGEST_USUAL = 14 * DAY_MIN, 180 * DAY_MIN, 100
@@ -29,7 +31,9 @@ def log_findings(
     yield from log.findings
     measured = log.incidents[~log.incidents["duration_min"].isin(inputs.checks.placeholder_minutes)]
     unsaid = measured.groupby("source_file") if inputs.incidents.duration_unit != "minutes" else ()
-    wrong_units = [each for _, rows in unsaid for each in _other_unit(rows, inputs.incidents.duration_unit)]
+    is_short, wrong_units = len(measured) < MIN_TELLING_ENTRIES, list[Finding]()
+    for _, rows in unsaid:
+        wrong_units += list(_two_units(rows)) or _other_unit(rows, inputs.incidents.duration_unit, is_short)
     yield from wrong_units or _absurd_durations(measured)
     yield from _line_aliases(log, gazetteer)
     yield from _placeholders(log.incidents, inputs.checks.placeholder_minutes)
@@ -55,14 +59,32 @@ def _placeholders(incidents: pd.DataFrame, minutes: Sequence[float]) -> Iterator
         yield Finding("placeholder_duration", "incidents", at_first(rows, what, mend), str(line))
 
 
-def _other_unit(incidents: pd.DataFrame, stated: str | None) -> Iterator[Finding]:
+def _two_units(incidents: pd.DataFrame) -> Iterator[Finding]:
+    """An export may change its unit from some month on. No one unit then reads the file rightly."""
+    by_month = incidents["duration_min"].groupby(months_of(incidents["occurred_at"]))
+    medians = by_month.median()[by_month.size() >= MIN_DURATIONS_A_MONTH]
+    if medians.between(SHORTEST_MEDIAN_MIN, LONGEST_MEDIAN_MIN).all():
+        return
+    short, long = medians.idxmin(), medians.idxmax()
+    if by_month.get_group(long).quantile(0.25) > TIMES_OTHER_MONTH * by_month.get_group(short).quantile(0.75):
+        what = (
+            f"Its median incident lasts {medians.min():.3g} minutes in {short} and {medians.max():,.0f} in "
+            f"{long}, so the durations seem to be in two units."
+        )
+        hint = "Split the file, and give each part its duration_unit under inputs.incidents.overrides."
+        yield Finding(
+            "duration_unit", "incidents", str(Problem(what, hint, incidents["source_file"].iloc[0]))
+        )
+
+
+def _other_unit(incidents: pd.DataFrame, stated: str | None, is_short_log: bool) -> Iterator[Finding]:
     """The median incident of a railway lasts some minutes, or an hour at the most."""
     minutes = incidents["duration_min"]
     median = minutes.median()
-    all_whole_hours = len(minutes) >= 2 * MIN_DURATIONS and (minutes % 60 == 0).all()
-    if len(minutes) < MIN_DURATIONS or (
-        SHORTEST_MEDIAN_MIN <= median <= LONGEST_MEDIAN_MIN and not all_whole_hours
-    ):
+    all_whole_hours = not is_short_log and len(minutes) >= 2 * MIN_DURATIONS and (minutes % 60 == 0).all()
+    # A log of a few incidents may hold just the grave ones.
+    longest = LONGEST_MEDIAN_MIN * (2 if is_short_log else 1)
+    if len(minutes) < MIN_DURATIONS or (SHORTEST_MEDIAN_MIN <= median <= longest and not all_whole_hours):
         return
     shown = f"{median:,.0f}" if median > 1 else f"{median:.2g}"
     unit = min(MINUTES_IN, key=lambda unit: abs(np.log(median * MINUTES_IN[unit] / USUAL_MEDIAN_MIN)))

@@ -1,5 +1,6 @@
 """Gaps are made in a synthetic month. The means must be those of the remaining rows, worked out here."""
 
+import re
 from datetime import date
 from itertools import permutations
 
@@ -11,6 +12,7 @@ from tests.tasks.intake.workspaces import LOG, STATIONS, Workspace, demand, reas
 from warehouse.intake import sums
 
 HOURS = {6: 40, 7: 120, 8: 200, 9: 110, 10: 60, 11: 70, 12: 60}
+AS_INIT = {"missing_days": "fail", "silent_station": "fail", "too_few_days": "fail", "no_rows": "ignore"}
 
 
 @pytest.fixture
@@ -94,8 +96,8 @@ def test_lost_rows_stop_the_run_and_once_accepted_leave_the_mean(space, where, f
 @pytest.mark.parametrize(
     ("where", "factor", "check"),
     [
-        ("(origin == 'Cedar' or destination == 'Cedar') and 8 <= day <= 23", None, "silent_station"),
-        ("(origin == 'Cedar' or destination == 'Cedar') and day < 25", 0.01, "silent_station"),
+        ("(origin == 'Cedar' or destination == 'Cedar') and 8 <= day <= 23", None, "closed_station"),
+        ("(origin == 'Cedar' or destination == 'Cedar') and day < 25", 0.01, "closed_station"),
         ("origin == 'Birch' and day > 20", None, "silent_station"),
         ("origin == 'Birch' and hour == 8 and day > 16", None, "unusual_station"),
         ("day == 12", 0, "missing_days"),
@@ -128,8 +130,8 @@ def test_a_line_that_opens_in_mid_month_has_the_mean_of_its_own_days(space, name
     space.add_line("new", ["Birch", "Oak", "Pine"], hours=HOURS)
     new = month(["Birch", "Oak", "Pine"]).query("day >= 11")
     rows = pd.concat([month().assign(line="red"), new.assign(line="new")])
-    inbox = put(space, rows if names_lines else rows.drop(columns="line")).read()
-    assert "days 1-10 have no ridership on line new" in warnings(inbox, "missing_days")
+    inbox = put(space, rows if names_lines else rows.drop(columns="line")).inputs(checks=AS_INIT).read()
+    assert "days 1-10 have no ridership on line new" in warnings(inbox, "line_opens")
     assert_means_of(rows, inbox)
 
 
@@ -171,6 +173,12 @@ def test_an_hour_that_no_day_has_stops_the_run_and_once_accepted_is_estimated(sp
     ("where", "factor", "check"),
     [
         ("day > 4", None, "too_few_days"),
+        ("day < 29", None, "too_few_days"),
+        ("day > 1 or hour > 7", None, "too_few_days"),
+        ("day not in (3, 10, 17, 24)", None, "too_few_days"),
+        ("hour == 8", 0.01, "empty_hours"),
+        ("day >= 15", 0.5, "level_shift"),
+        ("day >= 15", 2, "level_shift"),
         ("hour > 9", None, "empty_hours"),
         ("destination == 'Cedar'", None, "missing_destination"),
         ("day == 12", 5, "days_added"),
@@ -178,6 +186,56 @@ def test_an_hour_that_no_day_has_stops_the_run_and_once_accepted_is_estimated(sp
 )
 def test_other_faults_of_a_month_stop_the_run(space, where, factor, check):
     assert f"inputs.checks.{check} to warn" in str(put(space, scaled(month(), where, factor)).error())
+
+
+@pytest.mark.parametrize("end", ["origin", "destination"])
+def test_a_file_in_the_order_of_its_stations_that_is_cut_off_stops_the_run(space, end):
+    stations = [*STATIONS, "Fir", "Gum"]
+    space.add_line("red", stations, hours=HOURS)
+    rows = month(stations).query(f"{end} < 'Elm'")
+    assert f"inputs.checks.missing_{end} to warn" in str(put(space, rows).error())
+
+
+def test_a_day_that_breaks_off_is_estimated_from_todays_trains_once_accepted(space):
+    path = space.folder / "lines/red/timetable.csv"
+    path.write_text(re.sub(r"(,12,\w+,full),6", r"\1,3", path.read_text("utf-8")), "utf-8")
+    inbox = put(space, month().query("hour <= 9")).inputs(checks={"empty_hours": "warn"}).read()
+    for table in (inbox.demand, inbox.legs.table):
+        by_hour = table.groupby("hour")["passengers"].sum()
+        assert list(by_hour[[10, 11, 12]] / by_hour[9]) == pytest.approx([1, 1, 0.5])
+        assert set(table.loc[table["estimated"], "hour"]) == {10, 11, 12}
+
+
+@pytest.mark.parametrize(
+    "chosen",
+    [
+        lambda rows: rows.query("3 <= day <= 7"),
+        lambda rows: rows.query("day in (11, 12)"),
+        lambda rows: rows.sample(250, random_state=0),
+        lambda rows: rows.query(
+            "origin + destination in ('AshElm-Park', 'BirchCedar', 'CedarBirch', 'Elm-ParkBirch')"
+        ),
+    ],
+)
+def test_chosen_days_and_sparse_trips_are_planned_as_they_are(space, chosen):
+    rows = chosen(month()).query("weekday")
+    inbox = put(space, rows).read()
+    assert inbox.demand["passengers"].sum() == pytest.approx(rows["passengers"].sum() / rows["day"].nunique())
+
+
+def test_counts_of_the_two_peaks_alone_are_no_day_with_a_hole(space):
+    space.add_line("red", STATIONS)
+    rows = month().query("hour in (7, 8, 9)")
+    inbox = put(space, pd.concat([rows, rows.assign(hour=rows["hour"] + 9)])).read()
+    assert set(inbox.demand["hour"]) == {7, 8, 9, 16, 17, 18}
+
+
+def test_the_levels_that_init_writes_let_holidays_and_works_pass(space):
+    space.settings["holidays"] = [date(2025, 3, 5)]
+    rows = scaled(scaled(month(), "not weekday or day == 12", 0.3), "day == 12", 0.5).query("day != 5")
+    rows = scaled(rows, "(origin == 'Cedar' or destination == 'Cedar') and day > 16", None)
+    assert checks(put(space, rows).inputs(checks=AS_INIT).read()) == {"closed_station", "unusual_days"}
+    assert "missing_days to warn" in str(put(space, rows.query("day != 6")).error())
 
 
 def test_two_days_under_one_date_stop_the_run(space):
@@ -201,7 +259,9 @@ def test_bengalurus_new_line_and_holiday_warn_at_most(real_data, tmp_path):
         for is_new in (0, 1)
     )
     space = (
-        Workspace(tmp_path, old=old, new=["Jayanagar", *new]).log(LOG).inputs(checks={"too_few_days": "fail"})
+        Workspace(tmp_path, old=old, new=["Jayanagar", *new])
+        .log(LOG)
+        .inputs(checks=AS_INIT | {"missing_days": "warn"})
     )
     space.add_line("old", old, hours=range(4, 25))
     (tmp_path / "inbox/ridership/od.csv").unlink()
@@ -209,7 +269,7 @@ def test_bengalurus_new_line_and_holiday_warn_at_most(real_data, tmp_path):
     for holidays in ([], [date(2025, 8, 15)]):
         space.settings["holidays"] = holidays
         inbox = space.read("2025-08")
-        assert "days 1-10 have no ridership on line new" in warnings(inbox, "missing_days")
+        assert "days 1-10 have no ridership on line new" in warnings(inbox, "line_opens")
     peak = trips.query("origin == 'Electronic City' and destination != origin and hour == 18")
     days = peak[peak["date"].isin(["2025-08-11", "2025-08-12", "2025-08-13", "2025-08-14", "2025-08-18"])]
     found = demand(inbox, "day_type", "hour", "origin")["weekday", 18, "Electronic City"]

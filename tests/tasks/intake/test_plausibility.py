@@ -127,6 +127,19 @@ def test_durations_in_another_unit_stop_the_run(space, unit, in_a_minute):
     assert ("new.csv" in problem.what, f"duration_unit to {unit}" in problem.what) == (True, True)
 
 
+@pytest.mark.parametrize("in_a_minute", [60, 1 / 1440])
+def test_a_file_that_changes_its_unit_stops_the_run_and_is_offered_no_one_unit(space, in_a_minute):
+    entries = log()
+    entries["duration_min"] *= np.where(entries.index < 140, 1, in_a_minute)
+    assert "Split the file" in stop(put_log(space, entries), "duration_unit")
+
+
+@pytest.mark.parametrize("minutes", [[120, 180, 240, 200, 90, 300], [60, 120] * 6])
+def test_a_log_of_a_few_grave_incidents_long_ago_is_read(space, minutes):
+    entries = log().head(len(minutes)).assign(cause="signal", duration_min=minutes)
+    assert put_log(space, entries).read().incidents["duration_min"].tolist() == minutes
+
+
 def test_an_end_in_a_far_year_stops_the_run_and_can_be_left_out(space):
     entries = log()
     ends = entries["occurred_at"] + pd.to_timedelta(entries.pop("duration_min"), "min")
@@ -232,3 +245,15 @@ def test_a_months_totals_read_as_one_day_are_more_than_the_trains_can_carry(spac
         peak.loc[["Cedar", "Elm-Park"], ["Ash", "Birch"]].sum().sum(),
     )
     assert f"at 08:00, line red carries {load:,.0f} passengers" in stop(space, "overload")
+
+
+def test_lines_that_are_planned_together_are_held_to_the_places_of_their_shared_track(space):
+    space.add_line("blue", STATIONS[:3], hours=range(6, 13))
+    space.ridership("hour,origin,destination,passengers\n8,Birch,Cedar,26000\n")
+    network = {"plan_together": True}
+    assert (
+        space.inputs(ridership={"day_type": "weekday"}, network=network).read().demand["passengers"].sum()
+        == 26000
+    )
+    space.inputs(network=network | {"max_trains_per_hour": 20})
+    assert "carry 26,000 passengers from Birch to Cedar, which is 2.6 times" in stop(space, "overload")
