@@ -1,4 +1,4 @@
-"""The modelling stages, in order: model lines, days, optimise periods, plan days, assess.
+"""The modelling stages, in order: model lines, days, optimise periods, plan and timetable days, assess.
 
 `run` takes them all. `check` stops after `model`, and `what-if` after `plan`.
 """

@@ -26,7 +26,7 @@ from tasks.step import Compute
 from warehouse.lock import workspace_lock
 
 # Keys that only the planning reads. Any other may change what the inbox's rows mean.
-PLANNING_GROUPS = ("costs", "delay", "operable", "recommended", *BESIDE_THE_PLAN)
+PLANNING_GROUPS = ("costs", "delay", "operable", "recommended", "timetable", *BESIDE_THE_PLAN)
 LINE_KEYS_OF_THE_INBOX = ("directions", "patterns", "also_known_as", "timing_point", "stop_loss_s")
 TRAIN_KEYS = ("train", "train_classes")
 

@@ -8,6 +8,7 @@ from railbalance.group_model import GroupModel, in_groups, model_group
 from railbalance.line_model import LineInputs, LineModel
 from railbalance.operable.feasibility import operable_problems
 from railbalance.reliability.classes import Reliability
+from railbalance.timetable.planned import separate_plans_problems
 from tasks.progress import announce
 from tasks.step import Compute, step
 
@@ -29,6 +30,7 @@ def model_groups(
 
     Raises InputError with each line whose limits or rules cannot be met.
     """
+    refuse(list(separate_plans_problems(inputs)))
     announce("Computing capacity, incident rates and delay risk")
     capacities = compute.map(compute_capacity, inputs=inputs)
     if rates is None:

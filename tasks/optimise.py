@@ -1,4 +1,4 @@
-"""The optimise stage: each period's plans, then each whole day's.
+"""The optimise stage: each period's plans, then each whole day's, with its timetable.
 
 Its steps take and return values, so that they can run on another machine.
 """
@@ -25,6 +25,8 @@ from railbalance.plan.scenarios import plan_scenarios, trains_of
 from railbalance.plan.sensitivity import periods_to_vary, sensitivity_tables
 from railbalance.plan.solver import Plan
 from railbalance.plan.tables import plan_tables
+from railbalance.timetable.layout import Layout
+from railbalance.timetable.planned import layout_of
 from tasks.progress import announce
 from tasks.results import Results
 from tasks.step import Compute, Shared, small_step, step
@@ -97,7 +99,10 @@ def vary_periods(compute: Compute, models: Sequence[GroupModel], results: Result
 def recommend_days(compute: Compute, models: Sequence[GroupModel]) -> list[Plans]:
     """Return what `plan_days` returns, without solving the other scenarios or making their tables."""
     days = [day for model in models for day in model.days]
-    return _by_group(models, compute.map(recommend_one_day, day=days, settings=Shared(models[0].settings)))
+    settings = Shared(models[0].settings)
+    return _by_group(
+        models, compute.map(recommend_one_day, day=days, settings=settings, layout=_layouts(models))
+    )
 
 
 def plan_days(
@@ -107,7 +112,9 @@ def plan_days(
     results.add(dict.fromkeys(DAY_TABLES, pd.DataFrame()))
     days, settings = [day for model in models for day in model.days], models[0].settings
     if days:
-        announce("Planning whole days")
+        announce(
+            "Planning and timetabling whole days" if settings.timetable.enabled else "Planning whole days"
+        )
     year = days_in_year(models[0].month, settings.holidays)
     planned = compute.map(
         plan_day,
@@ -115,10 +122,17 @@ def plan_days(
         optimal=[_in_turn([optimal[period] for period in day.periods]) for day in days],
         days_in_year=[year[day.day_type] for day in days],
         settings=Shared(settings),
+        layout=_layouts(models),
     )
     for each in planned:
         results.add(each.tables, each.findings)
     return _by_group(models, [each.recommended for each in planned])
+
+
+def _layouts(models: Sequence[GroupModel]) -> list[Layout | None]:
+    """Each day's layout, or None if there is to be no timetable."""
+    layouts = [layout_of(model.lines) if model.settings.timetable.enabled else None for model in models]
+    return [layout for model, layout in zip(models, layouts, strict=True) for _ in model.days]
 
 
 def _in_turn(plans: Sequence[Plan]) -> Plan:

@@ -13,11 +13,12 @@ from data_contracts.results.dimensions import DIM_PERIOD, DIM_RELEASE
 from data_contracts.results.operable import DAY_PLAN
 from data_contracts.results.plans import PLAN_COSTS, SERVICE_PLAN
 from data_contracts.results.quality import DATA_QUALITY
+from data_contracts.results.timetable import TIMETABLE_CALLS, TIMETABLE_FLEET, TIMETABLE_TRIPS
 from data_contracts.settings.workspace import Settings
 from data_contracts.studies.results import StudyResult
 from data_contracts.tables import Table
 from railbalance import star
-from railbalance.gtfs.export import plan_feed
+from railbalance.gtfs.export import plan_feed, timetable_feed
 from railbalance.report.changes import COMPARED_TABLES
 from railbalance.report.page import report_html
 from railbalance.report.view import ReleaseTables, ReleaseView
@@ -76,9 +77,15 @@ def _last_release(releases: Releases, month: str) -> ReleaseTables | None:
 
 
 def recommended_feed(workspace: Workspace, draft: Draft) -> bytes | None:
-    """None unless a planned line's stations have coordinates."""
+    """Return the feed of trips if every planned day has a timetable, and otherwise that of frequencies.
+
+    It is None unless a planned line's stations have coordinates.
+    """
     if DAY_PLAN not in draft.tables:
         return None
+    if TIMETABLE_FLEET in draft.tables and all(draft.tables[TIMETABLE_FLEET]["timetabled"].to_pylist()):
+        trips, calls = (draft.tables[each].to_pandas() for each in (TIMETABLE_TRIPS, TIMETABLE_CALLS))
+        return timetable_feed(workspace.lines, trips, calls, workspace.settings, draft.month)
     days, plans = (draft.tables[contract].to_pandas() for contract in (DAY_PLAN, SERVICE_PLAN))
     plan = plans.merge(days.loc[days["recommended"], list(DAY_PLAN.key)])
     return plan_feed(workspace.lines, plan, workspace.settings, draft.month)

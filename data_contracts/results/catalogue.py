@@ -5,6 +5,7 @@ from data_contracts.movements import OBSERVED_RUNNING, PERIOD_RUNNING
 from data_contracts.results import network, operable, plans, risk
 from data_contracts.results.dimensions import DIMENSIONS
 from data_contracts.results.quality import DATA_QUALITY
+from data_contracts.results.timetable import TIMETABLE_TABLES
 from data_contracts.results.trust import TRUST_TABLES
 from data_contracts.settings.studies import study_groups
 from data_contracts.studies.results import STUDIES
@@ -24,6 +25,7 @@ GROUPS: dict[str, tuple[Table, ...]] = {
         plans.SENSITIVITY_PLAN,
     ),
     "The whole network": (network.NETWORK_PLAN, network.NETWORK_HOURS, network.SHARED_SECTION_PLAN),
+    "The timetable": TIMETABLE_TABLES,
     "Capacity and delay": (
         risk.SECTION_CAPACITY,
         risk.INCIDENT_CLASSES,

@@ -17,6 +17,7 @@ from data_contracts.settings.operable import OperableSettings
 from data_contracts.settings.operations import OperationsSettings
 from data_contracts.settings.sensitivity import SensitivitySettings
 from data_contracts.settings.studies import StudySettings
+from data_contracts.settings.timetable import TimetableSettings
 from data_contracts.settings.trust import TrustSettings
 
 
@@ -67,6 +68,7 @@ class Settings(SettingsGroup):
     recommended: Literal["operable", "same_budget", "optimal"] = "operable"
     """The scenario that the summary, the report and the GTFS feed put forward."""
     operable: OperableSettings = OperableSettings()
+    timetable: TimetableSettings = TimetableSettings()
     trust: TrustSettings = TrustSettings()
     operations: OperationsSettings = OperationsSettings()
     studies: StudySettings = StudySettings()

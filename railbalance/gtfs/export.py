@@ -1,20 +1,22 @@
-"""A plan as a GTFS feed: one model trip for each pattern, direction and day type, and its frequencies."""
+"""A plan as a GTFS feed: its timetable's trips, or else model trips with their frequencies."""
 
 import io
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
-from data_contracts.calendar import DAY_TYPES, day_type_of, days_of
+from data_contracts.calendar import DAY_TYPES, add_months, day_type_of, days_of
 from data_contracts.line_tables import STATIONS, LineTables
 from data_contracts.settings.workspace import Settings
 from railbalance.gtfs.days import WEEKDAYS
 from railbalance.gtfs.frequencies import hourly_windows
 from railbalance.gtfs.wording import clean
 from railbalance.network.line import Line, Pattern
+from railbalance.network.network import Network
 
 # GTFS requires an address, and the settings hold none. This one is reserved for examples.
 PLACEHOLDER_URL = "https://example.com"
@@ -37,44 +39,197 @@ def plan_feed(
     placed = [Line.of(lines[name]) for name in sorted(planned) if _has_coordinates(lines[name])]
     if not placed:
         return None
-    placed = _with_ids(placed)
+    placed = _with_route_ids(_with_stop_ids(placed))
     by_line = [
         _line_files(line, number, running[running["line"] == line.name], settings)
         for number, line in enumerate(placed, start=1)
     ]
     files = {name: pd.concat([files[name] for files in by_line]) for name in by_line[0]}
     files["stops"] = files["stops"].drop_duplicates("stop_id")
-    day_types: list[str] = [day for day in DAY_TYPES if day in set(files["trips"]["service_id"])]
-    files |= {
-        "agency": _agency(settings),
-        "routes": _routes(placed, settings, month),
-        "calendar": _calendar(day_types, month),
-        "calendar_dates": _holidays(day_types, settings, month),
+    return _zipped(files | _common_files(placed, files["trips"], settings, month, days_of(month)))
+
+
+def timetable_feed(
+    lines: Mapping[str, LineTables], trips: pd.DataFrame, calls: pd.DataFrame, settings: Settings, month: str
+) -> bytes | None:
+    """Return the zip of a feed with every trip of a timetable. The same timetable gives the same bytes.
+
+    `trips` and `calls` are `timetable_trips` and `timetable_calls`. Lines are left out as in `plan_feed`.
+    """
+    network, running = Network(lines, settings.inputs), set(trips["line"])
+    placed = _with_route_ids(
+        [each for each in network.lines if each.name in running and _has_coordinates(each)]
+    )
+    if not placed:
+        return None
+    stations = _one_stop_to_a_station(network, placed)
+    trips = trips[trips["line"].isin([line.name for line in placed])].sort_values("trip")
+    calls = calls.merge(stations, on=["line", "station"]).sort_values(["trip", "sequence"])
+    shape_id = pd.Series(
+        (trips.groupby(["line", "direction", "pattern"]).ngroup() + 1).to_numpy(), trips["trip"]
+    )
+    points = calls[calls["trip"].isin(shape_id.drop_duplicates().index)]
+    days = _timetable_days(settings, month)
+    shapes = {
+        "shape_id": points["trip"].map(shape_id),
+        "shape_pt_lat": points["stop_lat"],
+        "shape_pt_lon": points["stop_lon"],
+        "shape_pt_sequence": points["sequence"],
+        "shape_dist_traveled": _decimals(points["km"], 4),
     }
-    return _zipped(files)
+    files = {
+        "stops": stations.drop(columns=["line", "station"]).drop_duplicates("stop_id"),
+        "trips": _real_trips(placed, trips, calls, settings).assign(shape_id=trips["trip"].map(shape_id)),
+        "stop_times": _real_stop_times(calls),
+        "shapes": pd.DataFrame(shapes),
+        "feed_info": _feed_info(settings, month, days),
+    }
+    return _zipped(files | _common_files(placed, files["trips"], settings, month, days))
+
+
+def _timetable_days(settings: Settings, month: str) -> list[date]:
+    first = settings.timetable.start_date or days_of(add_months(month, 1))[0]
+    return [first + timedelta(days=count) for count in range(settings.timetable.days)]
+
+
+def _one_stop_to_a_station(network: Network, lines: list[Line]) -> pd.DataFrame:
+    """Each `line` and `station` with the columns of its stop, which the first line to have them gives."""
+    rows = pd.concat(
+        [
+            line[STATIONS].assign(line=line.name, number=network.stops[network.names.index(line.name)])
+            for line in lines
+        ],
+        ignore_index=True,
+    )
+    given = rows.groupby("stop_id")["number"].nunique()
+    rows["stop_id"] = rows["stop_id"].where(rows["stop_id"].map(given) == 1)
+    first = rows.groupby("number")[["stop_id", "station", "lat", "lon", "stop_code"]].transform("first")
+    stops = {
+        "stop_id": [
+            _unused(f"s{number + 1}", given) if pd.isna(own) else own
+            for own, number in zip(first["stop_id"], rows["number"], strict=True)
+        ],
+        "stop_name": [clean(name) or "Stop" for name in first["station"]],
+        "stop_lat": _decimals(first["lat"], 6),
+        "stop_lon": _decimals(first["lon"], 6),
+        "stop_code": first["stop_code"],
+    }
+    return rows[["line", "station"]].assign(**stops)
+
+
+def _real_trips(
+    lines: list[Line], trips: pd.DataFrame, calls: pd.DataFrame, settings: Settings
+) -> pd.DataFrame:
+    by_name = {line.name: line for line in lines}
+    offset_s = None
+    if settings.hours_at == "timing_point":
+        places = pd.DataFrame(
+            [
+                (line.name, pattern.direction, pattern.name, line.timing_place(pattern) + 1)
+                for line in lines
+                for pattern in line.patterns
+            ],
+            columns=["line", "direction", "pattern", "sequence"],
+        )
+        counted = trips.merge(places)[["trip", "sequence"]].merge(calls).set_index("trip")["departure_s"]
+        offset_s = trips["trip"].map(counted) - trips["departure_s"]
+    return pd.DataFrame(
+        {
+            "route_id": [_route_id(by_name[line]) for line in trips["line"]],
+            "service_id": trips["day_type"],
+            "trip_id": trips["trip"],
+            "trip_headsign": trips["last_station"].map(clean),
+            "direction_id": [
+                by_name[line].settings.directions.index(direction)
+                for line, direction in zip(trips["line"], trips["direction"], strict=True)
+            ],
+            "block_id": trips["block"],
+            "pattern_name": [clean(name) or "pattern" for name in trips["pattern"]],
+            "timing_offset_s": offset_s,
+        }
+    )
+
+
+def _real_stop_times(calls: pd.DataFrame) -> pd.DataFrame:
+    """A station that a train runs through has its time too, with nobody picked up or set down (type 1)."""
+    runs_through = (~calls["calls"].astype(bool)).astype(int)
+    return pd.DataFrame(
+        {
+            "trip_id": calls["trip"],
+            "arrival_time": _clock(calls["arrival_s"]),
+            "departure_time": _clock(calls["departure_s"]),
+            "stop_id": calls["stop_id"],
+            "stop_sequence": calls["sequence"],
+            "pickup_type": runs_through,
+            "drop_off_type": runs_through,
+            "shape_dist_traveled": _decimals(calls["km"], 4),
+        }
+    )
+
+
+def _feed_info(settings: Settings, month: str, days: Sequence[date]) -> pd.DataFrame:
+    row = {
+        "feed_publisher_name": clean(settings.name) or "railbalance",
+        "feed_publisher_url": PLACEHOLDER_URL,
+        "feed_lang": "und",  # The settings do not say what language the names are in.
+        "feed_start_date": f"{days[0]:%Y%m%d}",
+        "feed_end_date": f"{days[-1]:%Y%m%d}",
+        "feed_version": f"Planned from {month}",
+    }
+    return pd.DataFrame([row])
+
+
+def _common_files(
+    lines: list[Line], trips: pd.DataFrame, settings: Settings, month: str, days: Sequence[date]
+) -> dict[str, pd.DataFrame]:
+    day_types: list[str] = [day for day in DAY_TYPES if day in set(trips["service_id"])]
+    directions = pd.DataFrame(
+        {"route_id": _route_id(line), "direction_id": number, "direction": clean(name)}
+        for line in lines
+        for number, name in enumerate(line.settings.directions)
+    )
+    return {
+        "agency": _agency(settings),
+        "routes": _routes(lines, settings, month),
+        "directions": directions,
+        "calendar": _calendar(day_types, days),
+        "calendar_dates": _holidays(day_types, settings, days),
+    }
 
 
 def _has_coordinates(line: LineTables) -> bool:
     return bool(line[STATIONS][["lat", "lon"]].notna().all(axis=None))
 
 
-def _with_ids(lines: list[Line]) -> list[Line]:
-    """Give every station a `stop_id`. The operator's ids are kept, unless one stands for two things."""
-    routes = Counter(id_ for line in lines for id_ in {line.name, line.settings.route_id})
+def _with_stop_ids(lines: list[Line]) -> list[Line]:
+    """Give every station a `stop_id`. The operator's ids are kept, unless one stands for two stations."""
     stops = pd.concat([line[STATIONS] for line in lines]).groupby("stop_id")["station"].nunique()
     with_ids = []
     for number, line in enumerate(lines, start=1):
-        ids = []
-        for position, given in enumerate(line[STATIONS]["stop_id"], start=1):
-            made_up = f"{number}-{position}"
-            while made_up in stops:
-                made_up += "x"
-            ids.append(given if stops.get(given) == 1 else made_up)
-        route_id = line.settings.route_id if routes[line.settings.route_id] == 1 else None
-        settings = line.settings.model_copy(update={"route_id": route_id})
+        ids = [
+            given if stops.get(given) == 1 else _unused(f"{number}-{position}", stops)
+            for position, given in enumerate(line[STATIONS]["stop_id"], start=1)
+        ]
         frames = line.frames | {STATIONS.name: line[STATIONS].assign(stop_id=ids)}
-        with_ids.append(Line(line.name, settings, frames))
+        with_ids.append(Line(line.name, line.settings, frames))
     return with_ids
+
+
+def _with_route_ids(lines: list[Line]) -> list[Line]:
+    """Drop each `route_id` that stands for two lines."""
+    routes = Counter(id_ for line in lines for id_ in {line.name, line.settings.route_id})
+    return [
+        line
+        if routes[line.settings.route_id] == 1
+        else Line(line.name, line.settings.model_copy(update={"route_id": None}), line.frames)
+        for line in lines
+    ]
+
+
+def _unused(made_up: str, taken: Container[str]) -> str:
+    while made_up in taken:
+        made_up += "x"
+    return made_up
 
 
 def _agency(settings: Settings) -> pd.DataFrame:
@@ -115,8 +270,7 @@ def _text_colour(colour: str) -> str:
     return "000000" if 0.3 * red + 0.59 * green + 0.11 * blue > 127 else "FFFFFF"
 
 
-def _calendar(day_types: list[str], month: str) -> pd.DataFrame:
-    days = days_of(month)
+def _calendar(day_types: list[str], days: Sequence[date]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "service_id": day_type,
@@ -128,11 +282,11 @@ def _calendar(day_types: list[str], month: str) -> pd.DataFrame:
     )
 
 
-def _holidays(day_types: list[str], settings: Settings, month: str) -> pd.DataFrame:
+def _holidays(day_types: list[str], settings: Settings, days: Sequence[date]) -> pd.DataFrame:
     """A holiday loses its usual service (exception 2) and gains Sunday's (1), where the plan has them."""
     return pd.DataFrame(
         {"service_id": day_type, "date": f"{day:%Y%m%d}", "exception_type": exception}
-        for day in days_of(month)
+        for day in days
         if day in settings.holidays and day_type_of(day, ()) != "sunday"
         for day_type, exception in ((day_type_of(day, ()), 2), ("sunday", 1))
         if day_type in day_types
@@ -140,7 +294,7 @@ def _holidays(day_types: list[str], settings: Settings, month: str) -> pd.DataFr
 
 
 def _zipped(files: Mapping[str, pd.DataFrame]) -> bytes:
-    """Stored and not deflated, since zlib's output differs between builds and the feed is small."""
+    """Stored and not deflated, since zlib's output differs between builds."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name in sorted(name for name in files if not files[name].empty):
@@ -169,12 +323,7 @@ def _line_files(line: Line, number: int, plan: pd.DataFrame, settings: Settings)
         "stop_lon": _decimals(stations["lon"], 6),
         "stop_code": stations["stop_code"],
     }
-    directions = {
-        "route_id": _route_id(line),
-        "direction_id": [0, 1],
-        "direction": [*map(clean, line.settings.directions)],
-    }
-    return files | {"stops": pd.DataFrame(stops), "directions": pd.DataFrame(directions)}
+    return files | {"stops": pd.DataFrame(stops)}
 
 
 def _trip_files(

@@ -15,6 +15,8 @@ from railbalance.operable.rounds import solve_in_rounds
 from railbalance.plan.costs import prices_of
 from railbalance.plan.scenarios import least_cost_plan
 from railbalance.plan.solver import Plan
+from railbalance.timetable.layout import Layout
+from railbalance.timetable.planned import fit_timetable
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +39,20 @@ def preferred_scenarios(settings: Settings) -> Sequence[str]:
     return order[order.index(settings.recommended if settings.operable.enabled else "optimal") :]
 
 
-def recommend_day(day: Day, settings: Settings) -> Recommended:
-    """Solve only the scenarios that lead to the day's recommended plan."""
+def recommend_day(day: Day, settings: Settings, layout: Layout | None = None) -> Recommended:
+    """Solve only the scenarios that lead to the day's recommended plan.
+
+    With a `layout` it is tightened, where it must be, until it can be timetabled.
+    """
     prices, options = prices_of(settings), settings.operable
     failed: dict[str, Plan] = {}
     timed_out = False
     for scenario in preferred_scenarios(settings)[:-1]:
-        plan = solve_in_rounds(Planner(day, prices, options.time_limit_s), scenario, options).plan
+        solved = solve_in_rounds(Planner(day, prices, options.time_limit_s), scenario, options)
+        if layout and solved.plan.trains is not None:
+            fit = fit_timetable(layout, day, scenario, solved.plan.trains, solved, settings)
+            solved = fit.tightened or solved
+        plan = solved.plan
         timed_out |= plan.timed_out
         if (trains := plan.trains) is not None:
             break

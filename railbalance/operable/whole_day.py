@@ -20,6 +20,9 @@ from railbalance.plan.costs import Prices, prices_of
 from railbalance.plan.scenarios import trains_of
 from railbalance.plan.solver import Plan
 from railbalance.plan.tables import Row
+from railbalance.timetable.layout import Layout
+from railbalance.timetable.planned import fit_timetable
+from railbalance.timetable.tables import timetable_tables
 
 IMPLIED_COST = "implied_cost_per_train_km"
 
@@ -31,8 +34,13 @@ class DayPlans:
     findings: list[Finding]
 
 
-def plan_day(day: Day, optimal: Plan, days_in_year: int, settings: Settings) -> DayPlans:
-    """Solve the whole-day scenarios, and set them beside today's timetable and the `optimal` plan."""
+def plan_day(
+    day: Day, optimal: Plan, days_in_year: int, settings: Settings, layout: Layout | None = None
+) -> DayPlans:
+    """Solve the whole-day scenarios, and set them beside today's timetable and the `optimal` plan.
+
+    With a `layout` the recommended plan is timetabled. If that tightens it, the tables hold the tighter plan.
+    """
     prices, options = prices_of(settings), settings.operable
     planner = Planner(day, prices, options.time_limit_s)
     solved = {name: solve_in_rounds(planner, name, options) for name in SCENARIOS if options.enabled}
@@ -42,6 +50,10 @@ def plan_day(day: Day, optimal: Plan, days_in_year: int, settings: Settings) -> 
     trains = {name: plan.trains for name, plan in plans.items() if plan.trains is not None}
     preferred = preferred_scenarios(settings)
     chosen = next(scenario for scenario in preferred if scenario in trains)
+    fit = layout and fit_timetable(layout, day, chosen, trains[chosen], solved.get(chosen), settings)
+    if fit and fit.tightened:
+        solved[chosen], plans[chosen] = fit.tightened, fit.tightened.plan
+        trains[chosen] = trains_of(plans[chosen])
 
     of_all: dict[str, Row] = {name: tables.status_columns(plan) for name, plan in plans.items()}
     of_all["current"] = {"status": "given", "proven": False}
@@ -69,6 +81,9 @@ def plan_day(day: Day, optimal: Plan, days_in_year: int, settings: Settings) -> 
 
     of_day = {DAY_PLAN: rows, FLEET_BY_HOUR: tables.fleet_rows(day, trains), FLEET_FRONTIER: frontier_rows}
     frames = {contract: pd.DataFrame(each).assign(day_type=day.day_type) for contract, each in of_day.items()}
+    if layout and fit:
+        frames |= timetable_tables(layout, day, trains[chosen], fit, settings.timetable.depot_after_min * 60)
+        findings += fit.findings
     timed_out = any(plans[name].timed_out for name in preferred[: preferred.index(chosen) + 1])
     return DayPlans(
         Recommended(chosen, trains[chosen], timed_out),

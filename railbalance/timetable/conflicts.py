@@ -9,13 +9,17 @@ from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from railbalance.timetable.trips import Trip
+from railbalance.timetable.trips import Track, Trip
 
 MAX_MOVE_S = 600
+
+Span = tuple[int, int]
+"""The seconds between two figures, without either."""
 
 
 class _Passage(NamedTuple):
@@ -28,15 +32,17 @@ class _Passage(NamedTuple):
 
 
 def without_conflicts(trips: Iterable[Trip]) -> list[Trip]:
-    """Return the trips with no conflict left. The earlier that a trip is listed, the less it is moved."""
+    """Return the trips with no conflict left. The earlier that a trip is listed, the less it is moved.
+
+    An express that can overtake comes before the planned trains that may have to wait for it.
+    """
     booked: dict[int, list[_Passage]] = defaultdict(list)
-    moved = []
-    for trip in trips:
-        move_s = _smallest_clear_move_s(trip, booked)
-        moved.append(replace(trip.later(move_s), moved_s=move_s))
-        for track, passage in zip(trip.tracks, _passages(moved[-1]), strict=True):
+    placed = []
+    for trip in sorted(trips, key=lambda t: not (t.is_fixed or (t.pattern.is_express and t.loops))):
+        placed.append(_clear_of(booked, trip))
+        for track, passage in zip(trip.tracks, _passages(placed[-1]), strict=True):
             insort(booked[track.number], passage)
-    return _held_where_needed(moved)
+    return _held_where_needed(placed)
 
 
 def _passages(trip: Trip) -> Iterator[_Passage]:
@@ -44,25 +50,62 @@ def _passages(trip: Trip) -> Iterator[_Passage]:
     return map(_Passage, leaves_s, trip.arrives_s[1:].tolist(), leaves_s[1:], onward)
 
 
-def _smallest_clear_move_s(trip: Trip, booked: dict[int, list[_Passage]]) -> int:
-    """The least shift of the whole trip that clears every booked train, or none if there is no such shift."""
-    earliest_s = min(MAX_MOVE_S, int(trip.leaves_s[0]))
+def _clear_of(booked: dict[int, list[_Passage]], trip: Trip) -> Trip:
+    """Return the trip with the least change that clears every booked train, or as it is if none does.
+
+    It may be moved as a whole, and may wait to be overtaken where it calls at an overtaking station.
+    """
+    barred = [
+        _barred(track, own, booked[track.number])
+        for track, own in zip(trip.tracks, _passages(trip), strict=True)
+    ]
+    whole = [shifts for of_track in barred for shifts in of_track]
+    starts = [0, *(place for place in trip.loops if trip.pattern.calls[place])]
+    legs = [
+        [shifts for of_track in barred[start:end] for shifts in of_track]
+        for start, end in pairwise([*starts, len(barred)])
+    ]
+    options = [[move_s] * len(legs) for move_s in (_later(whole, 0), _earlier(whole))]
+    for move_s in (_later(legs[0], 0), _earlier(legs[0])) if len(legs) > 1 else ():
+        options.append(list(accumulate(legs[1:], lambda shift_s, leg: _later(leg, shift_s), initial=move_s)))
+    earliest_s = -min(MAX_MOVE_S, int(trip.leaves_s[0]))
+    allowed = (each for each in options if earliest_s <= each[0] and each[-1] <= MAX_MOVE_S)
+    best = min(allowed, key=lambda each: abs(each[0]) + each[-1] - each[0], default=[0] * len(legs))
+    if not any(best):
+        return trip
+    leaving_s = np.repeat(best, np.diff([*starts, len(trip.leaves_s)]))
+    return replace(
+        trip,
+        arrives_s=trip.arrives_s + np.r_[best[0], leaving_s[:-1]],
+        leaves_s=trip.leaves_s + leaving_s,
+        moved_s=best[0],
+        held_s=best[-1] - best[0],
+    )
+
+
+def _barred(track: Track, own: _Passage, passages: list[_Passage]) -> list[Span]:
+    """The shifts of a passage that would bring it into conflict with each of those near it."""
+    reach_s = MAX_MOVE_S + track.headway_s + own.leaves_s - own.enters_s
+    first, last = (bisect_left(passages, (own.enters_s + side * reach_s,)) for side in (-1, 1))
     barred = []
-    for track, own in zip(trip.tracks, _passages(trip), strict=True):
-        passages, reach_s = booked[track.number], MAX_MOVE_S + track.headway_s + own.leaves_s - own.enters_s
-        first, last = (bisect_left(passages, (own.enters_s + side * reach_s,)) for side in (-1, 1))
-        for other in passages[first:last]:
-            entering, arriving = other.enters_s - own.enters_s, other.arrives_s - own.arrives_s
-            keep_order = own.next_track == other.next_track >= 0 and not track.ends_at_overtaking
-            leaving = other.leaves_s - own.leaves_s if keep_order else arriving
-            before = min(entering - track.headway_s, arriving - 1, leaving - 1)
-            barred.append((before, max(entering + track.headway_s, arriving + 1, leaving + 1)))
-    later = earlier = 0
+    for other in passages[first:last]:
+        entering, arriving = other.enters_s - own.enters_s, other.arrives_s - own.arrives_s
+        keep_order = own.next_track == other.next_track >= 0 and not track.ends_at_overtaking
+        leaving = other.leaves_s - own.leaves_s if keep_order else arriving
+        before = min(entering - track.headway_s, arriving - 1, leaving - 1)
+        barred.append((before, max(entering + track.headway_s, arriving + 1, leaving + 1)))
+    return barred
+
+
+def _later(barred: list[Span], shift_s: int) -> int:
+    """The first clear shift from this one on."""
     for before, after in sorted(barred):
-        later = after if before < later < after else later
-    for before, after in sorted(barred, key=lambda pair: -pair[1]):
-        earlier = before if before < earlier < after else earlier
-    return min((move for move in (later, earlier) if -earliest_s <= move <= MAX_MOVE_S), key=abs, default=0)
+        shift_s = after if before < shift_s < after else shift_s
+    return shift_s
+
+
+def _earlier(barred: list[Span]) -> int:
+    return -_later([(-after, -before) for before, after in barred], 0)
 
 
 def _held_where_needed(trips: list[Trip]) -> list[Trip]:
@@ -100,5 +143,5 @@ def _retimed(trip: Trip, arrives_s: list[int], leaves_s: list[int]) -> Trip:
         arrives_s=np.array([leaves_s[0], *arrives_s[1:]]),
         leaves_s=np.array(leaves_s),
         moved_s=trip.moved_s + late_s,
-        held_s=arrives_s[-1] - int(trip.arrives_s[-1]) - late_s,
+        held_s=trip.held_s + arrives_s[-1] - int(trip.arrives_s[-1]) - late_s,
     )

@@ -1,14 +1,60 @@
 """A timetable as frames. Times are whole seconds from the midnight that begins the service day."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pandas as pd
 
+from data_contracts.results import timetable as contracts
+from data_contracts.tables import Table
+from railbalance.arrays import Floats
+from railbalance.operable.day import Day
+from railbalance.timetable.blocks import peak_trains
 from railbalance.timetable.day import Timetable
+from railbalance.timetable.layout import Layout
+from railbalance.timetable.planned import Fit
+from railbalance.timetable.spacing import HOUR_S
 from railbalance.timetable.trips import Trip
+
+
+def timetable_tables(
+    layout: Layout, day: Day, plan: Floats, fit: Fit, depot_after_s: float
+) -> dict[Table, pd.DataFrame]:
+    """Return a day's rows of each table. A day with no timetable has rows in `timetable_fleet` alone."""
+    tables = dict.fromkeys(contracts.TIMETABLE_TABLES, pd.DataFrame())
+    tables[contracts.TIMETABLE_FLEET] = pd.DataFrame(
+        {
+            "line": line,
+            "day_type": day.day_type,
+            "timetabled": fit.timetable is not None,
+            "trains_needed": day.trains_needed(plan, line),
+            "fleet": day.rules[line].fleet,
+            "tightenings": fit.tightenings,
+        }
+        | (_fleet_columns(fit.timetable, line, layout.turnback_s[line]) if fit.timetable else {})
+        for line in day.lines
+    )
+    if fit.timetable:
+        tables |= {
+            contracts.TIMETABLE_TRIPS: trips_table(fit.timetable),
+            contracts.TIMETABLE_CALLS: calls_table(fit.timetable),
+            contracts.TIMETABLE_BLOCKS: blocks_table(fit.timetable, depot_after_s),
+            contracts.TIMETABLE_WAITS: waits_table(fit.timetable),
+        }
+    return tables
+
+
+def _fleet_columns(timetable: Timetable, line: str, turnback_s: int) -> dict[str, float]:
+    trips = [trip for trip in timetable.trips if trip.pattern.line == line]
+    return {
+        "blocks": sum(block[0].pattern.line == line for block in timetable.blocks),
+        "peak_trains": peak_trains(trips, turnback_s),
+        "trips": len(trips),
+        "moved_min": sum(abs(trip.moved_s) for trip in trips) / 60,
+        "held_min": sum(trip.held_s for trip in trips) / 60,
+    }
 
 
 def trips_table(timetable: Timetable) -> pd.DataFrame:
@@ -22,8 +68,8 @@ def trips_table(timetable: Timetable) -> pd.DataFrame:
             "direction": trip.pattern.direction,
             "pattern": trip.pattern.name,
             "hour": trip.hour,
-            "from_station": trip.pattern.stations[0],
-            "to_station": trip.pattern.stations[-1],
+            "first_station": trip.pattern.stations[0],
+            "last_station": trip.pattern.stations[-1],
             "departure_s": trip.leaves_s[0],
             "arrival_s": trip.arrives_s[-1],
             "km": trip.pattern.km,
@@ -48,8 +94,30 @@ def calls_table(timetable: Timetable) -> pd.DataFrame:
             "calls": [calls for trip in trips for calls in trip.pattern.calls],
             "arrival_s": np.concatenate([trip.arrives_s for trip in trips]),
             "departure_s": np.concatenate([trip.leaves_s for trip in trips]),
+            "km": [km for trip in trips for km in accumulate((each.km for each in trip.tracks), initial=0.0)],
+            "track": [each for trip in trips for each in (*(track.number for track in trip.tracks), np.nan)],
         }
     )
+
+
+def waits_table(timetable: Timetable) -> pd.DataFrame:
+    """Return the mean wait at the start of each section, if each hour's departures were to repeat."""
+    departures_s: dict[tuple[int, int], list[int]] = defaultdict(list)
+    rows: dict[tuple[str, int, str, str, str], tuple[int, int]] = {}
+    for trip in timetable.trips:
+        pattern = trip.pattern
+        for place, (track, leaves_s) in enumerate(zip(trip.tracks, trip.leaves_s[:-1].tolist(), strict=True)):
+            if pattern.calls[place]:
+                departures_s[track.number, trip.hour].append(leaves_s)
+                start, end = pattern.stations[place : place + 2]
+                rows[pattern.line, trip.hour, pattern.direction, start, end] = track.number, trip.hour
+    waits = []
+    for row, key in sorted(rows.items()):
+        times_s = sorted(each % HOUR_S for each in departures_s[key])
+        gaps_s = [after - before for before, after in pairwise([*times_s, times_s[0] + HOUR_S])]
+        waits.append((*row, len(gaps_s), sum(gap**2 for gap in gaps_s) / (2 * HOUR_S) / 60, 30 / len(gaps_s)))
+    columns = [name for name in contracts.TIMETABLE_WAITS.column_names if name != "day_type"]
+    return pd.DataFrame(waits, columns=columns).assign(day_type=timetable.day_type)
 
 
 def blocks_table(timetable: Timetable, depot_after_s: float) -> pd.DataFrame:
@@ -66,8 +134,8 @@ def blocks_table(timetable: Timetable, depot_after_s: float) -> pd.DataFrame:
                 "day_type": timetable.day_type,
                 "block": block_id,
                 "trips": len(block),
-                "from_station": block[0].pattern.stations[0],
-                "to_station": block[-1].pattern.stations[-1],
+                "first_station": block[0].pattern.stations[0],
+                "last_station": block[-1].pattern.stations[-1],
                 "departure_s": block[0].leaves_s[0],
                 "arrival_s": block[-1].arrives_s[-1],
                 "km": sum(trip.pattern.km for trip in block),

@@ -18,6 +18,7 @@ class Track(NamedTuple):
     headway_s: int
     """The least time between two trains that enter it."""
     ends_at_overtaking: bool
+    km: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Trip:
     hour: int = 0
     """The plan's hour that it stands for."""
     is_fixed: bool = False
-    """It stands for a train of `fixed_trains.csv`, which takes up track and is not published."""
+    """It stands for a train that is not planned, which takes up track and is not published."""
     moved_s: int = 0
     """How much later it sets out than even spacing asks for."""
     held_s: int = 0
@@ -42,6 +43,11 @@ class Trip:
     @property
     def counted_s(self) -> int:
         return int(self.leaves_s[self.counted_at])
+
+    @property
+    def loops(self) -> list[int]:
+        """The positions of the stations on its way at which one train can pass another."""
+        return [place for place, track in enumerate(self.tracks[:-1], start=1) if track.ends_at_overtaking]
 
     def later(self, seconds: int) -> Self:
         return replace(self, arrives_s=self.arrives_s + seconds, leaves_s=self.leaves_s + seconds)
@@ -60,23 +66,3 @@ def model_trip(line: Line, pattern: Pattern, tracks: tuple[Track, ...], counted_
     own = tuple(tracks[number] for number in pattern.sections)
     trip = Trip(pattern, own, arrives_s.round().astype(int), leaves_s.round().astype(int), counted_at)
     return trip.later(-trip.counted_s)
-
-
-def fixed_pattern(line: Line, start: str, end: str) -> Pattern:
-    """Return a pattern for the fixed trains between two stations. They are taken to keep the line's times."""
-    stations = line.path(start, end)
-    numbers = line.sections_along(stations)
-    sections = [line.sections[number] for number in numbers]
-    return Pattern(
-        line=line.name,
-        name=f"{start} to {end}",
-        direction=sections[0].direction,
-        stations=tuple(stations),
-        calls=(True,) * len(stations),
-        sections=tuple(numbers),
-        section_min=tuple(section.minutes for section in sections),
-        saved_min=(0.0,) * len(sections),
-        km=sum(section.km for section in sections),
-        places=0,
-        seats=0,
-    )

@@ -11,6 +11,7 @@ timezone: Europe/Lisbon
 synthetic: true
 history_months: 12
 hours_at: timing_point
+timetable: {enabled: true}
 
 costs:
   value_of_time_per_min: 0.16

@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_contracts.line_tables import TIMETABLE
+from data_contracts.line_tables import FIXED_TRAINS, STATIONS
+from data_contracts.settings.inputs import InputSettings
 from data_contracts.settings.loading import load_settings
 from flows.scaffold.from_gtfs import write_gtfs_workspace
+from railbalance.network.line import Line
 from railbalance.network.network import Network
 from railbalance.timetable.blocks import peak_trains
 from railbalance.timetable.day import NoTimetableError, timetable_of
-from railbalance.timetable.tables import blocks_table, calls_table, trips_table
+from railbalance.timetable.tables import blocks_table, calls_table, trips_table, waits_table
 from tests.railbalance.gtfs.feeds import SmallFeed, stop
 from warehouse.line_files import read_lines
 
@@ -131,9 +133,64 @@ def test_an_hour_that_does_not_fit_is_named(network):
     assert raised.value.hour == 8
 
 
-def test_barts_own_frequencies_get_a_sound_timetable(real_data, tmp_path):
-    network = network_from(real_data / "data" / "bart" / "bart.zip", tmp_path)
-    plan = pd.concat(line[TIMETABLE].assign(line=line.name) for line in network.lines).query(
-        "day_type == 'weekday'"
+def changed(network, table, change):
+    lines = {
+        line.name: Line(line.name, line.settings, line.frames | {table.name: change(line[table])})
+        for line in network.lines
+    }
+    return Network(lines, InputSettings())
+
+
+def test_one_train_among_three_shows_in_the_wait_on_its_branch(network):
+    def trains(pattern, hour):
+        return 0 if pattern.is_ring or pattern.is_express else 2 if pattern.line == "green" else 1
+
+    waits = waits_table(timetabled(network, plan_of(network, trains))).query("line == 'green'")
+    by_section = waits.groupby(["from_station", "to_station"])[["mean_wait_min", "even_wait_min"]].mean()
+    assert by_section.loc["C", "D"].tolist() == pytest.approx([10, 10], rel=0.001)
+    # Its gaps there are 20 and 40 minutes.
+    assert by_section.loc["V", "C"].tolist() == pytest.approx([(20**2 + 40**2) / 120, 15], rel=0.001)
+
+
+def test_fixed_trains_that_two_lines_list_take_their_track_once(network):
+    rows = pd.DataFrame(
+        [("weekday", 8, "C", "E", 5.0)],
+        columns=["day_type", "hour", "from_station", "to_station", "trains_per_hour"],
     )
-    assert_sound(timetabled(network, plan), network, plan)
+    network = changed(network, FIXED_TRAINS, lambda _: rows)
+    timetable = timetabled(network, plan_of(network, lambda pattern, hour: 0 if pattern.is_express else 6))
+    assert [trip.pattern.stations for trip in timetable.fixed_trips] == [tuple("CDE")] * 5
+    assert {b.leaves_s[0] - a.leaves_s[0] for a, b in pairwise(timetable.fixed_trips)} <= {719, 720, 721}
+    entering = sorted(
+        trip.leaves_s[at]
+        for trip in (*timetable.trips, *timetable.fixed_trips)
+        if (at := "".join(trip.pattern.stations).find("CD")) >= 0
+    )
+    assert np.diff(entering).min() >= HEADWAY_S
+
+
+def test_an_express_overtakes_only_where_it_may_and_that_disturbs_the_others_less(tmp_path):
+    feed = SmallFeed().both_ways("ABCDEFGH", 9, run_s=330).both_ways("AH", 8, run_s=1500)
+    plain = network_from(feed.write(tmp_path), tmp_path / "workspace")
+    (line,) = plain.lines
+    line = Line(line.name, line.settings.model_copy(update={"stop_loss_s": 90}), line.frames)
+    plain = Network({line.name: line}, InputSettings())
+    loops = changed(plain, STATIONS, lambda rows: rows.assign(overtaking=rows["station"].isin(["C", "F"])))
+
+    def outcome(network):
+        plan = plan_of(network, lambda pattern, hour: 1 if pattern.is_express else 6)
+        trips = timetabled(network, plan).trips
+        fast, slow = ([t for t in trips if t.pattern.is_express == kind] for kind in (True, False))
+        passed_at = {
+            a.pattern.stations[at]
+            for a in fast
+            for b in slow
+            if a.pattern.stations == b.pattern.stations
+            for at in np.flatnonzero((a.arrives_s > b.arrives_s) & (a.leaves_s < b.leaves_s))
+        }
+        assert not any(trip.held_s for trip in fast)
+        return passed_at, sum(abs(trip.moved_s) + trip.held_s for trip in trips)
+
+    (with_loops, least_s), (without, more_s) = outcome(loops), outcome(plain)
+    assert set() == without < with_loops <= {"C", "F"}
+    assert least_s < more_s
