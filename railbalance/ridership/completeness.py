@@ -31,7 +31,7 @@ USUAL_FOR_NONE, USUAL_FOR_LOW, USUAL_FOR_EMPTY_HOUR = 30, 200, 300
 # One or two low days may be a storm or a breakdown.
 LASTING_DAYS = 3
 # Holidays do not halve every day for so long.
-SHIFTED_DAYS = 12
+SHIFTED_DAYS, SHIFTED_WEEKDAYS = 12, 8
 SHORT_DAY_SHARE = 0.15
 ABRUPT_END_SHARE = 0.3
 MAX_ESTIMATED_HOURS = 2
@@ -103,7 +103,7 @@ class _Month:
         totals = self.daily.starts[:, self.is_daytime].sum(axis=(1, 2))
         usual = self._usual(totals, self.daily.has_rows)
         thin = self.daily.has_rows & (totals <= THIN_DAY * usual * (usual >= USUAL_FOR_LOW))
-        like_a_sunday = totals >= LOW * usual[self.daily.has_rows].min(initial=np.inf)
+        like_a_sunday = totals >= LOW * usual[usual > 0].min(initial=np.inf)
         for check, days in (("missing_days", thin & ~like_a_sunday), ("unusual_days", thin & like_a_sunday)):
             if days.any():
                 self._warn(
@@ -118,8 +118,7 @@ class _Month:
         daily, totals = self.daily, self.daily.starts.sum(axis=2)
         usual = self._usual(totals, self.is_counted)
         served = np.where(daily.hours == NOT_GIVEN, True, self.trains_run[:, daily.hours.clip(0, 47)])
-        lost, at_edge = np.zeros((2, *totals.shape), dtype=bool)
-        dips = np.zeros_like(lost)
+        lost, at_edge, dips, troughs = np.zeros((4, *totals.shape), dtype=bool)
         levels = np.zeros(len(totals))
         for day in np.flatnonzero(self.is_counted):
             slots = np.flatnonzero(served[day] & (usual[day] >= USUAL_FOR_NONE))
@@ -143,8 +142,11 @@ class _Month:
                 partial = (missing[:-2] | missing[2:]) & ~missing[1:-1] & (ratio < NORMAL * level)
                 partial &= usual[day, slots] >= USUAL_FOR_LOW
                 (lost if lost[day].any() else at_edge)[day, slots[partial]] = True
-                dips[day, slots] = _dips(totals[day, slots], usual[day, slots])
-        lost |= dips & (dips.sum(axis=0) >= LASTING_DAYS)
+                dips[day, slots], troughs[day, slots] = _dips(totals[day, slots], usual[day, slots])
+        lost |= troughs & (troughs.sum(axis=0) >= LASTING_DAYS)
+        # A peak that is only flattened may be that of a holiday week, or of every Friday.
+        weekdays = dips[self.is_counted & (daily.day_types == DAY_TYPES.index("weekday"))]
+        lost |= dips & _has_run(weekdays, SHIFTED_WEEKDAYS)
         share = (usual * at_edge).sum(axis=1) / usual.sum(axis=1).clip(min=1)
         is_minor = (share < SHORT_DAY_SHARE) | (at_edge.sum(axis=1) == 1) | (levels < NORMAL)
         minor = (
@@ -314,11 +316,7 @@ class _Month:
 
     def _lasting(self, cells: Bools) -> Bools:
         """The cells of the stations that are marked on several counted days in a row."""
-        days = cells[self.is_counted]
-        if len(days) < LASTING_DAYS:
-            return np.zeros_like(cells)
-        runs = np.lib.stride_tricks.sliding_window_view(days, LASTING_DAYS, axis=0)
-        return np.asarray(cells & runs.all(axis=-1).any(axis=0))
+        return cells & _has_run(cells[self.is_counted], LASTING_DAYS)
 
     def _name_stations(self, check: str, cells: Bools, what: str, then: str = "") -> None:
         for line, stops in zip(self.network.names, self.network.stops, strict=True):
@@ -347,22 +345,28 @@ def _is_sparse(daily: DailyCounts) -> bool:
         starts = daily.starts[daily.day_types == day_type]
         has_any = starts > 0
         is_large = starts.sum(axis=0) >= USUAL_FOR_NONE * has_any.sum(axis=0).clip(min=1)
-        there += np.count_nonzero(has_any & is_large)
-        due += np.count_nonzero(
-            has_any.any(axis=1, keepdims=True) & has_any.any(axis=2, keepdims=True) & is_large
-        )
+        there += int((has_any & is_large).sum())
+        could_have = has_any.any(axis=1, keepdims=True) & has_any.any(axis=2, keepdims=True)
+        due += int((could_have & is_large).sum())
     return there < LOW * due
 
 
-def _dips(counts: Floats, usual: Floats) -> Bools:
-    """The one run of hours that is low in an otherwise normal day, and lower than the hours beside it."""
+def _has_run(days: Bools, length: int) -> Bools:
+    """Whether each column is marked on so many days in a row."""
+    if len(days) < length:
+        return np.zeros(days.shape[1], dtype=bool)
+    runs = np.lib.stride_tricks.sliding_window_view(days, length, axis=0)
+    return np.asarray(runs.all(axis=-1).any(axis=0))
+
+
+def _dips(counts: Floats, usual: Floats) -> tuple[Bools, Bools]:
+    """The one run of low hours in an otherwise normal day, and again if it is below the hours beside it."""
     ratio, found = counts / usual, np.zeros(len(counts), dtype=bool)
     low = np.flatnonzero((ratio < NORMAL) & (usual >= USUAL_FOR_LOW))
     if not len(low) or low[-1] - low[0] >= len(low) or low[0] == 0 or low[-1] == len(counts) - 1:
-        return found
-    beside = counts[[low[0] - 1, low[-1] + 1]].mean()
-    found[low] = (ratio[low] <= LOW).all() and counts[low].mean() < beside
-    return found
+        return found, found
+    found[low] = (ratio[low] <= LOW).all()
+    return found, found & (counts[low].mean() < counts[[low[0] - 1, low[-1] + 1]].mean())
 
 
 def _median_ratio(values: Floats, usual: Floats) -> Floats:

@@ -75,6 +75,7 @@ def test_a_whole_month_raises_nothing(space):
         ),
         ("hour == 9 and day == 12", 0, "missing_hours", "day 12 has no passengers, or far too few, at 09:00"),
         ("hour == 8 and day >= 17", 0.35, "missing_hours", "days 17-31"),
+        ("hour in (7, 8) and weekday and day >= 17", 0.55, "missing_hours", "days 17-21, 24-28, 31"),
         ("hour == 6 and day >= 17", None, "missing_hours", "at 06:00"),
         ("hour >= 9 and day == 31", None, "missing_hours", "at 09:00-12:59"),
         ("destination == 'Cedar' and day > 10", None, "missing_destination", "At Cedar, days 11-31"),
