@@ -67,6 +67,7 @@ def _read_line(workspace: Path, name: str, settings: LineSettings, first_hour: i
     refuse([*_misnamed_files(workspace, line), *_station_problems(line)])
 
     line = _with_stations_resolved(line)
+    _clear_foreign_directions(line)
     refuse([problem for contract in ALL_TABLES for problem in _respell_names(line, contract)])
     refuse([problem for contract in ALL_TABLES for problem in _row_problems(line, contract, first_hour)])
     refuse([*_section_problems(line), *_service_problems(line)])
@@ -143,6 +144,21 @@ def _with_stations_resolved(line: LineTables) -> LineTables:
     refuse(problems)
     settings = line.settings.model_copy(update={"patterns": patterns, "timing_point": point})
     return LineTables(line.name, settings, line.frames)
+
+
+def _clear_foreign_directions(line: LineTables) -> None:
+    """Pass over a chain's `direction` column if it has words of its own.
+
+    The order of the stations says it all.
+    """
+    sections, place = line[SECTIONS], {name: at for at, name in enumerate(line.station_names())}
+    known, index = NameIndex(dict.fromkeys(line.settings.directions, ())), line.station_index()
+    if any(known.find(text) is None for text in sections["direction"].dropna()):
+        starts, ends = (
+            sections[column].map(index.find).map(place) for column in ("from_station", "to_station")
+        )
+        if ((starts - ends).abs() == 1).all():
+            sections["direction"] = pd.Series(index=sections.index, dtype="str")
 
 
 def _respell_names(line: LineTables, contract: Table) -> Iterator[Problem]:

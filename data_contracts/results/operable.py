@@ -69,7 +69,8 @@ DAY_PLAN = Table(
             "implied_cost_per_train_km",
             "double",
             "For `operable`, and for `optimal` where that is recommended: the cost per train-km below which "
-            "it runs more train-km than today's timetable. Blank if there is none, or time ran out.",
+            "it runs more train-km than today's timetable. Blank if there is none, or time ran out. An "
+            "estimate for lines that are planned together.",
             "currency/km",
             optional=True,
             at_least=0,

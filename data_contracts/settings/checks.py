@@ -187,6 +187,8 @@ class WarningLevels(SettingsGroup):
     """A class of train runs, but the order of trains leaves it out."""
 
     # Plans
+    section_length: Level = "warn"
+    """On a chain, a section's own `km` is over twice or under half the distance between its stations."""
     closing_section_length: Level = "warn"
     """The section that closes a ring has no length of its own."""
     period_without_passengers: Level = "warn"

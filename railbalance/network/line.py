@@ -222,7 +222,7 @@ class Line(LineTables):
         return int(np.argmin([away_min[station] for station in pattern.stations]))
 
     def findings(self) -> Iterator[Finding]:
-        """Warn of a ring's closing section that takes its length from the stations' `km`."""
+        """Warn of sections whose length is unlikely to be meant."""
         row_of = {station: row for row, station in enumerate(self.station_names())}
         km = self[STATIONS].set_index("station")["km"]
         for section in self.sections[: len(self.sections) // 2]:
@@ -233,6 +233,15 @@ class Line(LineTables):
                     f"km. If it closes a ring, give its own `km` in {self.file_of(SECTIONS)}."
                 )
                 yield Finding("closing_section_length", SECTIONS.name, message, self.name)
+        for section in self.sections if self.is_chain else ():
+            between_km = abs(km[section.to_station] - km[section.from_station])
+            if between_km and not 0.5 <= section.km / between_km <= 2:
+                message = (
+                    f"{self.file_of(SECTIONS)} makes {section.name} {section.km:g} km long, but its stations "
+                    f"are {between_km:g} km apart. If that column is not the length, rename it."
+                )
+                yield Finding("section_length", SECTIONS.name, message, self.name)
+                return
 
     def _spread(self, rows: pd.DataFrame, start: str, end: str, amount: str) -> Floats:
         spread = np.zeros((len(DAY_TYPES), HOURS, len(self.sections)))

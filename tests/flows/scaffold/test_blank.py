@@ -43,7 +43,9 @@ def test_every_made_up_value_is_marked(text, tmp_path):
 
 
 def test_the_commented_examples_parse(text):
-    settings = parse_settings(re.sub(r"(?m)^# (?=holidays:)|(?<=^  )# (?= *\w+:)|(?<=^    )# (?=(columns|date_format):)", "", text))
+    settings = parse_settings(
+        re.sub(r"(?m)^# (?=holidays:)|(?<=^  )# (?= *\w+:)|(?<=^    )# (?=(columns|date_format):)", "", text)
+    )
     assert settings.inputs.checks.fails("missing_days")
     assert len(settings.holidays) == 2
     assert settings.inputs.incidents.columns["duration_min"] == ("Minutes",)

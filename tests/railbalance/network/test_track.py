@@ -233,3 +233,14 @@ def test_a_what_if_can_split_one_period_into_its_lines(tmp_path):
     answer = what_if(folder, ["plan_together=false"], MONTH)
     assert [len(each.year) for each in answer.outcomes["red + blue + green"]] == [1, 6]
     assert "plan_together" in str(answer)
+
+
+def test_a_chains_own_direction_words_are_passed_over_and_its_km_are_doubted(tmp_path):
+    folder = Railway({"red": "ABC"}, {"red": {"full": "ABC"}}, trips={(8, "A", "C"): 1}).write(tmp_path)
+    path = folder / "lines/red/sections.csv"
+    pd.read_csv(path).assign(direction=["EB", "EB", "WB", "WB"], km=[1, 7, 7, 1]).to_csv(path, index=False)
+    tables, findings = planned_tables(folder, MONTH)
+    assert tables["section_capacity"]["direction"].tolist() == ["out", "out", "back", "back"]
+    assert ["B to C 7 km long" in each.message for each in findings if each.check == "section_length"] == [
+        True
+    ]
