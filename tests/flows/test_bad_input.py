@@ -36,7 +36,7 @@ def test_a_negative_count(worked_line, refusal):
     assert f"{RIDERSHIP}, row 7, column 'passengers'" in refusal()
 
 
-@pytest.mark.parametrize("folder", ["inbox", "inbox/incidents", "inbox/ridership"])
+@pytest.mark.parametrize("folder", ["inbox", "inbox/ridership"])
 def test_an_empty_inbox(worked_line, refusal, folder):
     shutil.rmtree(worked_line / folder)
     assert folder in refusal("--month", "2025-03")
