@@ -1,5 +1,6 @@
 """A release's main tables as an Excel workbook. Text is always written as text, and never as a formula."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from io import BytesIO
@@ -12,27 +13,32 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.results.catalogue import GROUPS
 from data_contracts.results.keys import KEY_NAMES
 from warehouse.releases.release import Release
+from warehouse.working_timetable import Time, WorkingTable, working_tables
 
 MAIN_TABLES = (
     *("network_saving", "network_plan", "network_hours", "shared_section_plan"),
     *("saving_interval", "day_plan", "service_plan", "plan_costs", "section_plan", "fleet_frontier"),
     *("sensitivity", "section_capacity", "cause_costs", "incident_classes", "dim_period", "data_quality"),
+    *("timetable_fleet", "timetable_blocks"),
     *(table.name for table in GROUPS["Studies"]),
 )
 MOST_ROWS = 1_048_575  # Excel's, less the header.
 MOST_CHARACTERS = 32_767
 CUT_MARK = " [cut: see the Parquet table]"
 WIDEST_COLUMN = 70
+LONGEST_SHEET_NAME = 31
+DAY_S = 86_400
 
 
 def workbook_of(release: Release) -> bytes:
-    """A sheet that lists the others, each main table that has rows, and the meanings of their columns."""
+    """Return a sheet that lists the others, the main tables, their columns' meanings, and the timetable."""
     records = release.manifest.tables
     tables = {name: _table(release, name) for name in MAIN_TABLES if name in records and records[name].rows}
+    working = _working_timetable(release)
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         sheets = _Sheets(book)
-        sheets.add("about", ["item", "value"], _about(release, tables))
+        sheets.add("about", ["item", "value"], [*_about(release, tables), *_about_the_timetable(working)])
         for name, table in tables.items():
             sheets.add(name, table.column_names, zip(*table.to_pydict().values(), strict=True))
         meanings = [
@@ -41,6 +47,8 @@ def workbook_of(release: Release) -> bytes:
             for field in table.schema
         ]
         sheets.add("columns", ["sheet", "column", "unit", "meaning"], meanings)
+        for name, each in working.items():
+            sheets.add(name, each.header, each.rows, frozen_columns=1)
     return content.getvalue()
 
 
@@ -63,6 +71,27 @@ def _about(release: Release, tables: dict[str, pa.Table]) -> list[tuple[str, obj
     ]
 
 
+def _working_timetable(release: Release) -> dict[str, WorkingTable]:
+    """By sheet. The number keeps apart the names that Excel's limits would make equal."""
+    if "timetable_trips" not in release.manifest.tables:
+        return {}
+    trips, calls = (
+        release.parquet(name).read().to_pandas() for name in ("timetable_trips", "timetable_calls")
+    )
+    sheets = {}
+    for number, table in enumerate(working_tables(trips, calls), start=1):
+        name = re.sub(r"[^\w ,-]", "_", f"{number} {table.title}")
+        if len(name) > LONGEST_SHEET_NAME:
+            name = f"{name[:10]}..{name[12 - LONGEST_SHEET_NAME :]}"
+        sheets[name] = table
+    return sheets
+
+
+def _about_the_timetable(working: dict[str, WorkingTable]) -> list[tuple[str, object]]:
+    times = "Departures, and the arrival at a trip's end. A train does not call where its time is in italics."
+    return [(f"sheet {name}", f"Working timetable: {each.title}. {times}") for name, each in working.items()]
+
+
 def _note(described: pa.Field | pa.Schema, name: str) -> str | None:
     return (described.metadata or {}).get(name.encode(), b"").decode().replace("`", "") or None
 
@@ -74,22 +103,31 @@ class _Sheets:
         self._large = book.add_format({"num_format": "#,##0"})
         self._day = book.add_format({"num_format": "yyyy-mm-dd"})
         self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+        self._time = {
+            calls: book.add_format({"num_format": "[hh]:mm:ss", "italic": not calls})
+            for calls in (True, False)
+        }
 
-    def add(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    def add(
+        self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]], frozen_columns: int = 0
+    ) -> None:
         sheet, widths, last = self._book.add_worksheet(name), [len(each) + 4 for each in header], 0
-        sheet.write_row(0, 0, header, self._bold)
+        for column, heading in enumerate(header):
+            sheet.write_string(0, column, _within_a_cell(heading), self._bold)
         for last, row in enumerate(rows, start=1):
             for column, value in enumerate(row):
                 self._write(sheet, (last, column), value)
                 widths[column] = max(widths[column], len(value) + 2 if isinstance(value, str) else 12)
         for column, width in enumerate(widths):
             sheet.set_column(column, column, min(width, WIDEST_COLUMN))
-        sheet.freeze_panes(1, 0)
+        sheet.freeze_panes(1, frozen_columns)
         sheet.autofilter(0, 0, last, len(header) - 1)
 
     def _write(self, sheet: Any, cell: tuple[int, int], value: object) -> None:
         if isinstance(value, str):
             sheet.write_string(*cell, _within_a_cell(value))
+        elif isinstance(value, Time):
+            sheet.write_number(*cell, value.seconds / DAY_S, self._time[value.calls])
         elif isinstance(value, bool):
             sheet.write_boolean(*cell, value)
         elif isinstance(value, date):

@@ -16,10 +16,11 @@ from railbalance.report.decision import decision_of
 from railbalance.report.parts import Figure
 from railbalance.report.quality import quality_of
 from railbalance.report.studies import study_section
+from railbalance.report.timetable import diagram_data, fleet_grid
 from railbalance.report.view import ReleaseView, Year, sections_of, where
 
 HERE = Path(__file__).parent
-SCRIPTS = ("theme.js", "charts.js", "page.js")
+SCRIPTS = ("theme.js", "charts.js", "page.js", "timetable.js")
 
 
 def report_html(view: ReleaseView) -> bytes:
@@ -42,13 +43,18 @@ def report_html(view: ReleaseView) -> bytes:
         hour_grids=[service.hours_grid(way, currency) for day in year.days for way in day.ways],
         scenario_grids=[overview.scenarios_grid(Year(release, (day,)), currency) for day in year.days],
         largest_grids=[incidents.largest_grid(release, line) for line in lines],
+        timetable_fleet=fleet_grid(release),
         changes=view.previous and changes_since(view.previous, release),
         studies=studies,
         quality=quality_of(release),
         prices=assumptions.prices_grid(settings),
         sources=[assumptions.sources_grid(view, line) for line in lines],
         all_settings=assumptions.settings_grid(settings),
-        data={"lines": [_choices(view, line) for line in lines], **_figure_data(figures)},
+        data={
+            "lines": [_choices(view, line) for line in lines],
+            "timetable": diagram_data(release),
+            **_figure_data(figures),
+        },
         **_embedded_files(),
     ).encode()
 

@@ -14,8 +14,8 @@ const chosenLine = () => REPORT.lines.find((line) => line.name === chosen("line"
 const fits = (scope) => CHOICES.every((name) => !(name in scope) || String(scope[name]) === chosen(name));
 
 // `options` maps each value to its label. The reader's choice is kept wherever it is still on offer.
-function offer(name, options, fallback) {
-  const select = chooser.elements[name];
+function offer(name, options, fallback, form = chooser) {
+  const select = form.elements[name];
   const kept = select.value;
   select.replaceChildren(...[...options].map(([value, label]) => new Option(label, value)));
   select.value = options.has(kept) ? kept : (fallback ?? options.keys().next().value);
