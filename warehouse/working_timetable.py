@@ -30,7 +30,7 @@ def working_tables(trips: pd.DataFrame, calls: pd.DataFrame) -> Iterator[Working
         while (station, before) in own:
             before += 1
         own[station, before] = Time(seconds, stops)
-    for (line, day_type, direction), rows in trips.groupby(["line", "day_type", "direction"], sort=False):
+    for (line, day_type, direction), rows in trips.groupby(["line", "day_type", "direction"]):
         visits = _in_running_order([tuple(times[trip]) for trip in rows["trip"]])
         ordered = rows.sort_values(["departure_s", "trip"])[list(TRIP_COLUMNS)].to_numpy().tolist()
         yield WorkingTable(

@@ -114,7 +114,7 @@ def _one_stop_to_a_station(network: Network, lines: list[Line]) -> pd.DataFrame:
         "stop_lon": _decimals(first["lon"], 6),
         "stop_code": first["stop_code"],
     }
-    return rows[["line", "station"]].assign(**stops)
+    return rows[["line", "station"]].join(pd.DataFrame(stops))
 
 
 def _real_trips(

@@ -53,12 +53,12 @@ def test_the_working_timetable_has_each_trips_times_under_its_stations(frames):
         parquet=lambda name: SimpleNamespace(read=lambda: pa.table(frames[name])),
     )
     book = openpyxl.load_workbook(BytesIO(workbook_of(release)))
-    east, _, ring = book.worksheets[-3:]
+    ring, east, _ = book.worksheets[-3:]
 
     def times(hours, *minutes):
         return tuple(each if each is None else timedelta(hours=hours, minutes=each) for each in minutes)
 
-    assert east.title == "1 blue, weekday, east"
+    assert east.title == "2 blue, weekday, east"
     assert [row[3:] for row in east.values] == [
         ("A", "B", "C", "D", FORMULA),
         times(7, 0, 2, 4, 6, None),

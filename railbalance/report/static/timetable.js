@@ -30,7 +30,7 @@ function trainTraces(timetable, line, route, day, [from, to]) {
     type: "scatter",
     name: shortened(name, 24),
     hoverinfo: "text",
-    ...stroke(nth(COLOURS, index), nth(DASHES, index), 1.3),
+    ...stroke(nth(COLOURS, index), index ? "4px,2px" : "solid", 1.3),
     ...points,
   }));
 }
