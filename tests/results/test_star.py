@@ -45,8 +45,8 @@ def of_march(folder, table):
 
 def test_the_catalogue_has_every_table_and_no_other(files):
     of_other_studies = {each.name for each in GROUPS["Studies"][1:] if not each.name.startswith("fault_tree")}
-    of_movements = {each.name for each in GROUPS["Recorded movements"]}
-    assert {file.stem for file in files} == set(CATALOGUE) - of_other_studies - of_movements
+    not_asked_for = {each.name for each in (*GROUPS["Recorded movements"], *GROUPS["The timetable"])}
+    assert {file.stem for file in files} == set(CATALOGUE) - of_other_studies - not_asked_for
 
 
 def test_three_readers_find_the_declared_schema_in_every_month(two_months, files, sql):
