@@ -3,15 +3,21 @@
 import pytest
 
 from tests.networks.real_cases import MONTHS, assert_the_published_plan_holds, workspace_of
+from tests.railbalance.timetable.feed_checks import assert_the_published_feed_is_sound
+from tests.running import set_settings
 
 pytestmark = pytest.mark.server
 
 
 @pytest.mark.parametrize("name", MONTHS)
 @pytest.mark.parametrize("kind", ["fresh", "together", "as it stands"])
-def test_the_published_plan_holds(prefect_server, real_data, tmp_path, name, kind):
+def test_the_published_plan_holds(prefect_server, real_data, tmp_path, tmp_path_factory, name, kind):
     from flows.monthly import monthly
 
     folder = workspace_of(real_data, name, kind, tmp_path / name)
+    if kind == "together":
+        set_settings(folder, {"timetable.enabled": True})
     monthly(folder, MONTHS[name])
     assert_the_published_plan_holds(folder, name, kind)
+    if kind != "as it stands":
+        assert_the_published_feed_is_sound(folder, tmp_path_factory.mktemp("feed"))
