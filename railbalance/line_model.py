@@ -32,6 +32,7 @@ from railbalance.reliability.classes import (
     reliability_without_log,
 )
 from railbalance.reliability.exposure import exposure_of, section_train_hours
+from railbalance.reliability.hours import hour_factors
 from railbalance.reliability.largest import dominance_findings, largest_incidents
 from railbalance.reliability.locations import location_effects
 
@@ -107,6 +108,13 @@ class LineModel:
         if self.reliability.locations is None or not self.inputs.settings.delay.location_effects:
             return np.ones_like(self.capacities)
         return self.reliability.locations["factor"].to_numpy(float)
+
+    @cached_property
+    def hour_factors(self) -> Floats:
+        """What the incident rate is multiplied by, by day type and hour."""
+        if self.reliability.hour_factors is None or self.inputs.settings.delay.reach == "section":
+            return np.ones(self.fixed_trains.shape[:2])
+        return self.reliability.hour_factors
 
     @cached_property
     def block_shares(self) -> list[float]:
@@ -212,7 +220,9 @@ def reliability_of(inputs: LineInputs) -> Reliability:
     window = (line, inputs.window_months, inputs.settings.holidays)
     reliability = reliability_from_log(line.name, inputs.incidents, exposure_of(*window))
     return replace(
-        reliability, locations=location_effects(inputs.incidents, line, section_train_hours(*window))
+        reliability,
+        locations=location_effects(inputs.incidents, line, section_train_hours(*window)),
+        hour_factors=hour_factors(inputs.incidents, *window, inputs.settings.service_day_start_hour),
     )
 
 
@@ -244,7 +254,9 @@ def line_tables(model: LineModel, cause_names: Mapping[str, str]) -> dict[Table,
 
 
 def _largest(model: LineModel) -> pd.DataFrame:
-    return largest_incidents(model.inputs.incidents, model.inputs.settings.delay.max_duration_min)
+    delay = model.inputs.settings.delay
+    cap_min = min(delay.max_duration_min or np.inf, delay.longest_queue_min)
+    return largest_incidents(model.inputs.incidents, cap_min)
 
 
 def _capacity_table(model: LineModel) -> pd.DataFrame:

@@ -32,7 +32,14 @@ TRAFFIC = (
     Column("above_max_capacity", "bool", "Knock-on delay is a penalty here, and not a forecast."),
 )
 DELAYS = (
-    Column("incident_delay_min", "double", "A passenger's expected delay from incidents.", "min", at_least=0),
+    Column(
+        "incident_delay_min",
+        "double",
+        "A passenger's expected delay from incidents. With `delay.reach: line`, all the delay that the "
+        "section's incidents cause anywhere, divided by its own passengers.",
+        "min",
+        at_least=0,
+    ),
     Column("knock_on_delay_min", "double", "The same, from trains queueing.", "min", at_least=0),
 )
 

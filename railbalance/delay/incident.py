@@ -30,6 +30,7 @@ class IncidentMix:
     durations_min: Floats
     shares: Floats
     """By kind of place, class and duration. Each class's shares add up to 1."""
+    longest_queue_min: float = np.inf
 
     @cached_property
     def places(self) -> list[int]:
@@ -64,7 +65,8 @@ def incident_mix(by_line: Sequence[Sequence[IncidentClass]], settings: DelaySett
         np.add.at(shares[station, index], columns, each.share_at_stations / len(minutes))
         np.add.at(shares[BETWEEN_STATIONS, index], columns, (1 - each.share_at_stations) / len(minutes))
     lines = np.repeat(np.arange(len(by_line)), list(map(len, by_line)))
-    return IncidentMix(np.array([each.rate_per_train_hour for each in classes]), lines, distinct_min, shares)
+    rates = np.array([each.rate_per_train_hour for each in classes])
+    return IncidentMix(rates, lines, distinct_min, shares, settings.longest_queue_min)
 
 
 def capped_durations_min(incidents: IncidentClass, settings: DelaySettings) -> Floats:
@@ -92,9 +94,10 @@ def expected_delays(
     if not rates.any():
         return ExpectedDelay(delay, recovery)
     by_line = train_hours.reshape(-1, *trains.shape)
+    held_min = np.minimum(mix.durations_min, mix.longest_queue_min)
     for part in _parts(len(sections), trains.shape[1] * len(mix.durations_min)):
         backlog = delay_by_kind(
-            sections[part], mix.places, mix.durations_min, trains[part], later_hours_trains[:, part]
+            sections[part], mix.places, held_min, trains[part], later_hours_trains[:, part]
         )
         incidents = rates[:, None] * by_line[:, part].reshape(len(by_line), -1)[mix.line_of_class]
         class_delay = np.asarray(mix.sparse_shares @ backlog.delay_train_min)
@@ -127,7 +130,7 @@ def delay_by_kind(
         )
         for order, place in enumerate(places)
         for index, section in enumerate(sections)
-        for case in _cases_at(section, place)
+        for case in cases_at(section, place)
     ]
     probabilities, rows, columns = (np.array(each) for each in zip(*cases, strict=True))
     mean_of_cases = csr_array((probabilities, (rows, columns)), (len(places) * len(sections), len(tracks)))
@@ -144,7 +147,8 @@ def delay_by_kind(
     return Backlog(by_kind(backlog.delay_train_min), by_kind(backlog.recovery_min))
 
 
-def _cases_at(section: SectionCapacity, place: int) -> tuple[IncidentCase, ...]:
+def cases_at(section: SectionCapacity, place: int) -> tuple[IncidentCase, ...]:
+    """Return the ways in which an incident at one kind of place can strike a section."""
     if place == BETWEEN_STATIONS:
         return (IncidentCase(1.0, section.line_incident_capacity),)
     return section.station_incident if place == AT_STATION else section.station_incident_two_tracks

@@ -1,5 +1,6 @@
 """The delay risk of one period: both kinds of delay, for every section and number of trains."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -10,9 +11,10 @@ import pandas as pd
 from data_contracts.settings.delay import DelaySettings
 from railbalance.arrays import Bools, Floats
 from railbalance.capacity.results import SectionCapacity
-from railbalance.delay.incident import IncidentMix, expected_delays
+from railbalance.delay.incident import IncidentMix, cases_at, expected_delays
 from railbalance.delay.knock_on import knock_on_delay_min, simulated_knock_on_delay_min
 from railbalance.delay.measured import measured_delay_min
+from railbalance.delay.reach import Reach
 
 DELAY_COLUMNS = ("incident_delay_min", "knock_on_delay_min")
 
@@ -55,6 +57,14 @@ class Traffic:
             fixed_trains,
             later_hours_trains,
         )
+        self.reach: Reach | None = None
+        self.beyond_min: Floats | float = 0.0
+        """The expected `delay_beyond`, at the frequencies of its `DelayRisk`."""
+
+    @property
+    def queueing_trains(self) -> Floats:
+        """The later hours' trains that can join a queue."""
+        return self.later_hours_trains[: self.reach.queue_hours - 1 if self.reach else None]
 
     def all_trains(self, planned_trains: Floats) -> Floats:
         """Here and below, the trains are by section (row) and case (column)."""
@@ -73,12 +83,39 @@ class Traffic:
     def incident_minutes(self, frequencies: Floats) -> dict[str, Floats]:
         trains = self.all_trains(frequencies)
         expected = expected_delays(
-            self.incidents, self.sections, self.train_hours(trains), trains, self.later_hours_trains
+            self.incidents, self.sections, self.train_hours(trains), trains, self.queueing_trains
         )
         return {
-            "incident_delay_min": expected.delay_train_min * self.share_borne(trains),
+            "incident_delay_min": expected.delay_train_min * self.share_borne(trains) + self.beyond_min,
             "recovery_min": expected.recovery_min,
         }
+
+    def delay_beyond(self, durations_min: Floats, all_trains: Floats) -> Floats:
+        """Return one incident's closure, and its delay elsewhere, for each passenger on its section.
+
+        A row is a place and a duration, and a column a section and a case, as in `delay_by_kind`.
+        """
+        places, reach, settings = self.incidents.places, self.reach, self.settings
+        minutes = np.zeros((len(places), *all_trains.shape, len(durations_min)))
+        if reach is not None:
+            held_min, of_duration = np.unique(
+                np.minimum(durations_min, settings.closure_min), return_inverse=True
+            )
+            alike: dict[tuple[float, float], Floats] = defaultdict(lambda: np.zeros(minutes.shape[:2]))
+            for order, place in enumerate(places):
+                for at, section in enumerate(self.sections):
+                    for case in cases_at(section, place):
+                        alike[reach.today_trains[at], case.capacity][order, at] += case.probability
+            for (_, passing), chances in alike.items():
+                sections = np.flatnonzero(chances.any(axis=0))
+                trains, of_case = np.unique(all_trains[sections], return_inverse=True)
+                delay = reach.passenger_min(sections, trains, held_min, passing)
+                own = delay[np.arange(len(sections))[:, None], of_case.reshape(len(sections), -1)]
+                minutes[:, sections] += chances[:, sections, None, None] * own[..., of_duration]
+            closed = reach.closure_trips(settings.closure_min, durations_min)
+            minutes += closed[:, None] * settings.closure_delay_min
+            minutes /= np.where(reach.passengers > 0, reach.passengers, np.inf)[:, None, None]
+        return minutes.transpose(0, 3, 1, 2).reshape(-1, all_trains.size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +141,26 @@ class DelayRisk:
         minutes, kept = traffic.incident_minutes(self.frequencies), self.measured["incident_delay_min"]
         minutes["incident_delay_min"][kept] = self.minutes["incident_delay_min"][kept]
         return replace(self, minutes={**self.minutes, **minutes}, traffic=traffic)
+
+    def with_reach(self, reach: Reach) -> "DelayRisk":
+        """Return the risk with what each section's incidents cost beyond its own queue.
+
+        That is spread over the section's own passengers, so that a cost stays a look-up by section.
+        """
+        if self.traffic is None or not self.traffic.incidents.rates_per_train_hour.any():
+            return self
+        traffic = copy(self.traffic)
+        traffic.reach, mix, trains = reach, traffic.incidents, traffic.all_trains(self.frequencies)
+        exposure = traffic.train_hours(trains).reshape(-1, trains.size)[mix.line_of_class]
+        chance = -np.expm1(-mix.rates_per_train_hour[:, None] * exposure)
+        by_class = mix.sparse_shares @ traffic.delay_beyond(mix.durations_min, trains)
+        traffic.beyond_min = (chance * by_class).sum(axis=0).reshape(trains.shape)
+        minutes = np.where(
+            self.measured["incident_delay_min"][:, None],
+            self.minutes["incident_delay_min"],
+            traffic.incident_minutes(self.frequencies)["incident_delay_min"],
+        )
+        return replace(self, minutes={**self.minutes, "incident_delay_min": minutes}, traffic=traffic)
 
     def at(self, column: str, section_trains: Floats) -> Floats:
         """Return each section's value at its own frequency. The last axis is the section. No train, no delay.

@@ -22,6 +22,7 @@ from railbalance.network.line import HOURS, Line, Pattern
 from railbalance.plan.gaps import Gaps
 from railbalance.plan.journeys import Demand, Journeys
 from railbalance.plan.period import FREQUENCY_DECIMALS, Period
+from railbalance.plan.reach import with_reach
 
 Slot = tuple[int, int]
 """A day type and an hour."""
@@ -81,6 +82,8 @@ class Assembly:
             for section in model.measurements
         }
         refuse([problem for period in periods for problem in _pricing_problems(period, measured_by)])
+        if self.settings.delay.reach == "line":
+            periods = with_reach(periods)
         return sorted(periods, key=lambda period: (DAY_TYPES.index(period.day_type), period.hour))
 
     def _periods_of(
@@ -161,7 +164,9 @@ class Assembly:
             [model.capacity.sections[section] for model, section in own],
             self._incidents,
             self.settings.delay,
-            weights * section_min * of_lines([model.rate_factors for model in models]),
+            weights
+            * section_min
+            * of_lines([model.rate_factors * model.hour_factors[day_type, hour] for model in models]),
             fixed,
             (self._today[:, day_type].sum(axis=0) + self.fixed_trains[day_type])[hour + 1 :, tracks],
         )

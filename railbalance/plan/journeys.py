@@ -56,7 +56,7 @@ class Journeys:
         self.direct_trains = direct_trains
         self.penalty_min = transfer_penalty_min if direct_trains else 0.0
         self.gaps = Gaps()
-        self._calls, self._paths = calls, paths
+        self._calls, self.paths = calls, paths
         self.incidence = _incidence(paths, len(calls.runs))
         """1 where a leg (row) runs over a section (column)."""
         self.options: list[list[tuple[int, ...]]] = []
@@ -183,7 +183,7 @@ class Journeys:
     def _direct_trains(self) -> list[list[int]]:
         finder, numbers, stretches = RideOptions(self._calls, self.penalty_min), {}, []
         spans: list[list[list[tuple[int, int]]]] = []
-        for leg, path in enumerate(self._paths):
+        for leg, path in enumerate(self.paths):
             of_leg, start = [], 0
             for steps, ends in finder.stretches(path):
                 if steps not in numbers:
@@ -207,7 +207,7 @@ class Journeys:
         """A zone is never the least served if another on the way has only some of its patterns."""
         zone_of = [frozenset(np.flatnonzero(patterns).tolist()) for patterns in self._calls.runs]
         no_saving, numbers, stretches = (0.0,) * self._calls.runs.shape[1], {}, []
-        for leg, path in enumerate(self._paths):
+        for leg, path in enumerate(self.paths):
             if (zones := frozenset(map(zone_of.__getitem__, path))) not in numbers:
                 numbers[zones] = len(self.options)
                 least = sorted((zone for zone in zones if not any(each < zone for each in zones)), key=sorted)
@@ -228,7 +228,7 @@ class Journeys:
 
     @cached_property
     def _part_sections(self) -> "csr_array[np.float64]":
-        spans = [self._paths[leg][start:end] for leg, *_, start, end in self._parts]
+        spans = [self.paths[leg][start:end] for leg, *_, start, end in self._parts]
         return _incidence(spans, len(self._calls.runs))
 
 

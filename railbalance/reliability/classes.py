@@ -48,6 +48,8 @@ class Reliability:
     findings: tuple[Finding, ...] = ()
     locations: pd.DataFrame | None = None
     """The line's rows of `location_effects`. A class table has none."""
+    hour_factors: Floats | None = None
+    """Each hour's rate against the line's, by day type and hour. A class table has none."""
 
 
 def reliability_from_log(line: str, incidents: pd.DataFrame, exposure: Exposure) -> Reliability:

@@ -14,7 +14,7 @@ def location_effects(incidents: pd.DataFrame, line: Line, exposure: Floats) -> p
     """Return one line's rows of `location_effects`. `exposure` is each section's train-hours."""
     observed, chance_variance = _observed(incidents, line)
     expected = observed.sum() * exposure / exposure.sum()
-    prior = _prior_incidents(observed, expected, chance_variance)
+    prior = prior_incidents(observed, expected, chance_variance)
     factor = np.ones_like(observed) if prior is None else (observed + prior) / (expected + prior)
     sections = pd.DataFrame(
         [
@@ -48,7 +48,7 @@ def _observed(incidents: pd.DataFrame, line: Line) -> tuple[Floats, Floats]:
     return observed, variance
 
 
-def _prior_incidents(observed: Floats, expected: Floats, chance_variance: Floats) -> float | None:
+def prior_incidents(observed: Floats, expected: Floats, chance_variance: Floats) -> float | None:
     """k of the gamma-Poisson model, by moments. None if chance explains all the spread.
 
     Shares of incidents vary less than whole ones, so k is scaled by their variance / mean.

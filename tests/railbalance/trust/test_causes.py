@@ -26,6 +26,7 @@ def incident_delay_costs(model):
     [
         ("worked", {"incident_durations": "class_mean", "incident_delay_weighting": "published"}),
         ("mixed", {"location_effects": True, "two_track_causes": ("door fault",)}),
+        ("mixed", {"reach": "line", "closure_min": 20}),
     ],
 )
 def test_the_causes_add_up_to_the_incident_delay_cost(request, line, delay):

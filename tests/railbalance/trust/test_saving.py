@@ -64,6 +64,8 @@ def model_of_draw(model, times_by_day, factor_of):
         ),
         ("mixed", {"incident_delay_weighting": "published"}, 1e-9),
         ("worked", {"incident_durations": "class_mean"}, 1e-4),
+        # A draw of the ridership keeps a passenger's delay, which here depends a little on the loads.
+        ("mixed", {"reach": "line", "closure_min": 20}, 1e-2),
     ],
 )
 def test_each_draw_equals_repricing_its_resample_from_scratch(request, monkeypatch, line, delay, tolerance):
