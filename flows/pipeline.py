@@ -1,4 +1,4 @@
-"""The modelling stages, in order: model lines, days, optimise periods, plan and timetable days, assess.
+"""The modelling stages, in order: model lines, optimise periods, plan and timetable days, assess, replay.
 
 `run` takes them all. `check` stops after `model`, and `what-if` after `plan`.
 """
@@ -15,6 +15,7 @@ from tasks.assess import assess
 from tasks.ingest import Workspace
 from tasks.model import model_groups
 from tasks.optimise import Plans, optimise_periods, plan_days, recommend_days, vary_periods
+from tasks.replay import replay
 from tasks.results import Results
 from tasks.step import Compute
 
@@ -52,4 +53,5 @@ def plan_month(compute: Compute, workspace: Workspace, inbox: CheckedInbox, resu
     network = network_results.network_tables(workspace.lines, settings, inbox.month, of_lines)
     results.add(network, network_results.shared_track_findings(network[SHARED_SECTION_PLAN]))
     assess(compute, workspace, inbox, models, recommended, results)
+    replay(compute, models, recommended, inbox.movements, results)
     vary_periods(compute, models, results)

@@ -6,6 +6,7 @@ from data_contracts.results import network, operable, plans, risk
 from data_contracts.results.dimensions import DIMENSIONS
 from data_contracts.results.quality import DATA_QUALITY
 from data_contracts.results.timetable import TIMETABLE_TABLES
+from data_contracts.results.replay import REPLAY_TABLES
 from data_contracts.results.trust import TRUST_TABLES
 from data_contracts.settings.studies import study_groups
 from data_contracts.studies.results import STUDIES
@@ -34,6 +35,7 @@ GROUPS: dict[str, tuple[Table, ...]] = {
     ),
     "Recorded movements": (OBSERVED_RUNNING, PERIOD_RUNNING),
     "Error bars and causes": TRUST_TABLES,
+    "The replay": REPLAY_TABLES,
     "Checked inputs": (DEMAND, INCIDENTS, DATA_QUALITY, UNREADABLE_ROWS, UNKNOWN_NAMES),
     "Studies": (STUDIES, *(table for study in study_groups().values() for table in study.outputs)),
 }

@@ -15,6 +15,7 @@ from data_contracts.settings.inputs import InputSettings
 from data_contracts.settings.line import LineSettings
 from data_contracts.settings.operable import OperableSettings
 from data_contracts.settings.operations import OperationsSettings
+from data_contracts.settings.replay import ReplaySettings
 from data_contracts.settings.sensitivity import SensitivitySettings
 from data_contracts.settings.studies import StudySettings
 from data_contracts.settings.timetable import TimetableSettings
@@ -70,6 +71,7 @@ class Settings(SettingsGroup):
     operable: OperableSettings = OperableSettings()
     timetable: TimetableSettings = TimetableSettings()
     trust: TrustSettings = TrustSettings()
+    replay: ReplaySettings = ReplaySettings()
     operations: OperationsSettings = OperationsSettings()
     studies: StudySettings = StudySettings()
     """The asset and safety studies to run, by name."""

@@ -1,0 +1,1 @@
+"""The replay: a timetable, run train by train through each day of the incident log."""
