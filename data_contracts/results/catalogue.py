@@ -5,8 +5,8 @@ from data_contracts.movements import OBSERVED_RUNNING, PERIOD_RUNNING
 from data_contracts.results import network, operable, plans, risk
 from data_contracts.results.dimensions import DIMENSIONS
 from data_contracts.results.quality import DATA_QUALITY
-from data_contracts.results.timetable import TIMETABLE_TABLES
 from data_contracts.results.replay import REPLAY_TABLES
+from data_contracts.results.timetable import TIMETABLE_TABLES
 from data_contracts.results.trust import TRUST_TABLES
 from data_contracts.settings.studies import study_groups
 from data_contracts.studies.results import STUDIES

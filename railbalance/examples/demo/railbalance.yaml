@@ -12,6 +12,7 @@ synthetic: true
 history_months: 12
 hours_at: timing_point
 timetable: {enabled: true}
+delay: {reach: line}
 
 costs:
   value_of_time_per_min: 0.16
