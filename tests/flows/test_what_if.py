@@ -155,7 +155,7 @@ def test_the_words_give_each_changed_period_and_the_yearly_change(folder):
     assert f"operable plan falls by {round(before.yearly_cost) - round(after.yearly_cost):,} EUR" in text
     assert f"weekday 11:00 both ways: full {old:g} -> {new:g}" in text
     assert "time_limit_s" not in text
-    assert "time_limit_s" in str(replace(answer, outcomes={"blue": (before, replace(after, proven=False))}))
+    assert "time_limit_s" in str(replace(answer, outcomes={"blue": (before, replace(after, timed_out=True))}))
     kept = before.yearly_cost - 6 * before.yearly_train_km
     assert f"a further {kept - after.yearly_cost:,.0f} EUR a year" in text
 
