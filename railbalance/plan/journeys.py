@@ -106,7 +106,7 @@ class Journeys:
         trains = (self._sets @ plans.T)[sets, plan]
 
         def in_all(by_ride: Floats) -> Floats:
-            return np.asarray(riders @ (self._option_rides @ by_ride)[chosen, plan])
+            return np.asarray(riders @ np.asarray(self._option_rides @ by_ride)[chosen, plan])
 
         spent = self.gaps.wait_times_trains(trains)
         waiting = in_all(np.divide(spent, trains, out=np.full(trains.shape, np.inf), where=trains > 0))
