@@ -19,7 +19,8 @@ def warnings_of(folder, check):
 def test_many_incidents_where_the_timetable_has_no_train(tmp_path, inside, outside, warned):
     # Trains run on weekdays from 08:00 to 17:59, and the 8th is a Saturday.
     idle = ["08,09:00", "03,07:59", "03,18:00", "04,02:00", "09,12:00"][:outside]
-    moments = idle + [f"05,{8 + 9 * (minute % 2):02d}:{minute:02d}" for minute in range(inside)]
+    weekdays = [monday + day for monday in (3, 10, 17, 24) for day in range(5)]
+    moments = idle + [f"{day:02d},{time}" for time in ("08:00", "17:59") for day in weekdays][:inside]
     folder = workspace(tmp_path, "".join(f"2025-02-{moment},A,doors,5\n" for moment in moments))
     assert warnings_of(folder, "incidents_outside_timetable").startswith("5 of 25 incidents") == warned
     assert bool(warnings_of(folder, "incidents_outside_timetable")) == warned
