@@ -135,6 +135,7 @@ def taipei(folder, stations, title, file):
     space.add_line("all", list(stations), hours=range(4, 28))
     space.log(LOG).settings |= recipe(title)
     put(folder, "ridership", file)
+    space.settings["lines"]["all"]["train_capacity"] = 5_000  # One made-up line carries the whole network.
     return space.read(None)
 
 
