@@ -8,7 +8,7 @@ demo: $(READY)
 	$(BIN)/railbalance demo
 
 test: $(READY)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 quick-test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not server"

@@ -12,7 +12,7 @@ from data_contracts.settings.loading import load_settings
 from flows.scaffold.examples import write_example
 from railbalance.plan.costs import prices_of, total_cost
 from railbalance.plan.objective import cost_objective
-from railbalance.plan.program import OPTIONS
+from railbalance.plan.program import ONE_HOUR_OPTIONS
 from railbalance.plan.scenarios import least_cost_plan
 from tests.running import line_models
 
@@ -61,7 +61,7 @@ def against_the_full_program():
 
     ours, ours_s = timed(costs_by, least_cost_plan, repeats=REPEATS)
     print(f"Metro case, both directions: {ours_s:.4f} s")
-    for name, options in {"HiGHS's defaults": {}, "our options": OPTIONS}.items():
+    for name, options in {"HiGHS's defaults": {}, "our options": ONE_HOUR_OPTIONS}.items():
         full, full_s = timed(costs_by, plan_by_full_program, options, repeats=REPEATS)
         if not np.allclose(ours, full, rtol=1e-9):
             raise SystemExit(f"The two programs disagree: {ours} and {full}.")

@@ -22,19 +22,21 @@ OPTIONS = {
     "mip_abs_gap": 1e-6,
     "mip_feasibility_tolerance": 1e-7,
     "mip_pscost_minreliable": 0,  # No strong branching, which costs more here than it saves.
-    # The relaxation is tight and quick to solve, so presolve, restarts and a pool of cuts cost more than they
-    # save.
+    # Branching finds good plans at once here, so the heuristics only take time.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+# One hour's relaxation is tight and quick to solve, so presolve, restarts and a pool of cuts cost more than
+# they save. A program of many hours needs them.
+ONE_HOUR_OPTIONS = OPTIONS | {
     "presolve": "off",
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pool_soft_limit": 1,
     "mip_heuristic_effort": 0.0,
-    # Branching finds good plans at once here, so the heuristics only take time.
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
 }
 
 
@@ -149,8 +151,9 @@ class Program:
         ]
         costs += zip(self.trains, (per_variable * scale + ties).tolist(), strict=True)
         self.lp.setObjective(pulp.LpAffineExpression(costs, constant=self._cost[None] * scale))
+        tuning = ONE_HOUR_OPTIONS if len({each.period.hour for each in problem.costs}) == 1 else OPTIONS
         solver = _Highs(
-            self.trains, start, timeLimit=max(time_limit_s, 0), **OPTIONS | {"mip_rel_gap": 0.0} | options
+            self.trains, start, timeLimit=max(time_limit_s, 0), **tuning | {"mip_rel_gap": 0.0} | options
         )
         self.lp.solve(solver)
         if not solver.found:
