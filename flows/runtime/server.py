@@ -20,7 +20,8 @@ from filelock import FileLock
 HOST = "127.0.0.1"
 START_S = 300  # The first start also builds the server's database.
 STOP_S = 20
-POLL_S = 0.1
+POLL_S = 0.05
+YOUNG_OBJECTS = 50_000  # Between two collections. With Python's 700, a run spends much of its time on them.
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ def uncollected() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(YOUNG_OBJECTS)
         gc.enable()
 
 
@@ -128,6 +130,9 @@ def _serve(port: int) -> None:
 
     Thread(target=stop_with_the_parent, daemon=True).start()
     server.run([listener])
+    # The server has closed its database. Taking its modules apart would only keep the command waiting.
+    sys.stderr.flush()
+    os._exit(0)
 
 
 if __name__ == "__main__":
