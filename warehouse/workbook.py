@@ -12,6 +12,7 @@ from xlsxwriter import Workbook
 from data_contracts.errors import InputError, Problem
 from data_contracts.results.catalogue import GROUPS
 from data_contracts.results.keys import KEY_NAMES
+from data_contracts.values.times import DAY_S
 from warehouse.releases.release import Release
 from warehouse.working_timetable import Time, WorkingTable, working_tables
 
@@ -27,7 +28,6 @@ MOST_CHARACTERS = 32_767
 CUT_MARK = " [cut: see the Parquet table]"
 WIDEST_COLUMN = 70
 LONGEST_SHEET_NAME = 31
-DAY_S = 86_400
 
 
 def workbook_of(release: Release) -> bytes:

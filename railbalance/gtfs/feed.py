@@ -16,7 +16,6 @@ import pandas as pd
 
 from data_contracts.errors import InputError, Problem
 
-DAY_S = 86_400
 MOST_UNPACKED_BYTES = 4 * 1024**3
 MOST_ROWS_KEPT = 10_000_000
 _ROWS_AT_ONCE = 250_000

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from railbalance.gtfs.feed import DAY_S, Feed
+from data_contracts.values.times import DAY_S
+from railbalance.gtfs.feed import Feed
 
 MOST_TRAINS = 1_000_000
 _FILE = "frequencies.txt"

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import pandas as pd
 
-from railbalance.gtfs.feed import DAY_S, Feed
+from data_contracts.values.times import DAY_S
+from railbalance.gtfs.feed import Feed
 from railbalance.gtfs.frequencies import departures
 from railbalance.gtfs.stations import Stations, km_from_previous, on_a_map, read_stations
 

@@ -11,12 +11,12 @@ from data_contracts import checked_inbox as inbox
 from data_contracts.calendar import DAY_TYPES, day_type_of
 from data_contracts.line_tables import STATIONS
 from data_contracts.settings.workspace import Settings
+from data_contracts.values.times import DAY_S
 from railbalance.arrays import Bools, Ints
 from railbalance.network.line import Line
 from railbalance.network.network import Network
 
 NEW_TRIP_S = 2 * 3600
-DAY_S = 86_400
 REASONS = (
     inbox.NO_RUN,
     inbox.USED,

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from data_contracts.values.times import HOUR_S
 from railbalance.arrays import Floats, Ints
 from railbalance.network.line import HOURS, Pattern
 from railbalance.replay.trains import Events
-from railbalance.timetable.spacing import HOUR_S
 from railbalance.timetable.trips import Trip
 
 Rides = Mapping[tuple[int, int], Floats]

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from data_contracts.values.times import HOUR_S
 from railbalance.arrays import Floats
 from railbalance.network.line import HOURS, Pattern
 from railbalance.network.network import Network
 from railbalance.timetable.blocks import blocks_of
 from railbalance.timetable.conflicts import without_conflicts
 from railbalance.timetable.layout import Layout
-from railbalance.timetable.spacing import HOUR_S, evenly_spaced
+from railbalance.timetable.spacing import evenly_spaced
 from railbalance.timetable.trips import Track, Trip
 
 

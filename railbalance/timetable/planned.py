@@ -11,6 +11,7 @@ import numpy as np
 from data_contracts.errors import Finding, Problem
 from data_contracts.results.timetable import TIMETABLE_FLEET
 from data_contracts.settings.workspace import Settings
+from data_contracts.values.times import HOUR_S
 from railbalance.arrays import Floats
 from railbalance.line_model import LineInputs, LineModel
 from railbalance.network.line import HOURS, Pattern
@@ -22,7 +23,6 @@ from railbalance.plan.limits import NEGLIGIBLE
 from railbalance.plan.scenarios import trains_of
 from railbalance.timetable.day import NoTimetableError, Timetable, timetable_on
 from railbalance.timetable.layout import Layout
-from railbalance.timetable.spacing import HOUR_S
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
+from data_contracts.values.times import HOUR_S
 from railbalance.arrays import Floats, Ints
 from railbalance.timetable.blocks import fewest_trains
 from railbalance.timetable.trips import Trip
 
-HOUR_S = 3600
 # Where in its share of the hour a train may be put. The middle comes first, and so wins a tie.
 PHASES = (0.5, 0.3, 0.7, 0.1, 0.9)
 

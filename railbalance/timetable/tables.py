@@ -9,13 +9,13 @@ import pandas as pd
 
 from data_contracts.results import timetable as contracts
 from data_contracts.tables import Table
+from data_contracts.values.times import HOUR_S
 from railbalance.arrays import Floats
 from railbalance.operable.day import Day
 from railbalance.timetable.blocks import peak_trains
 from railbalance.timetable.day import Timetable
 from railbalance.timetable.layout import Layout
 from railbalance.timetable.planned import Fit
-from railbalance.timetable.spacing import HOUR_S
 from railbalance.timetable.trips import Trip
 
 

@@ -6,7 +6,8 @@ import pandas as pd
 import pyarrow as pa
 
 from data_contracts.calendar import days_of
-from warehouse.intake.loading.moments import DAY_S, EPOCH
+from data_contracts.values.times import DAY_S
+from warehouse.intake.loading.moments import EPOCH
 from warehouse.intake.queries import frame_of, label_categories
 from warehouse.store import Connection, sql
 

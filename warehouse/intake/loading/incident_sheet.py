@@ -9,10 +9,10 @@ from data_contracts.inbox_tables import INCIDENT_LOG
 from data_contracts.settings.sources import IncidentSource
 from data_contracts.tables import Table
 from data_contracts.values.durations import parse_minutes
+from data_contracts.values.times import DAY_S
 from warehouse.intake.loading.fields import Field, SheetFields
 from warehouse.intake.loading.layout import Layout, lay_out
 from warehouse.intake.loading.moments import (
-    DAY_S,
     NO_TIME,
     Lookup,
     When,

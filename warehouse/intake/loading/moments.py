@@ -21,11 +21,10 @@ from data_contracts.values.dates import (
 )
 from data_contracts.values.numbers import whole_number
 from data_contracts.values.spelling import plain
-from data_contracts.values.times import parse_hours, parse_times
+from data_contracts.values.times import DAY_S, parse_hours, parse_times
 from warehouse.intake.loading.fields import Field, SheetFields
 from warehouse.intake.loading.spool import Array, later_key
 
-DAY_S = 86_400
 NO_TIME = -1
 EPOCH = date(1970, 1, 1)
 # A spreadsheet shows a time with no date on one of its own first days.

@@ -11,10 +11,10 @@ from data_contracts.inbox_tables import MOVEMENTS
 from data_contracts.settings.sources import MovementSource
 from data_contracts.tables import Table
 from data_contracts.values.dates import UNIX_TIME, parse_moments
+from data_contracts.values.times import DAY_S
 from warehouse.intake.loading.fields import Field, SheetFields
 from warehouse.intake.loading.layout import Layout, lay_out
 from warehouse.intake.loading.moments import (
-    DAY_S,
     EPOCH,
     NO_TIME,
     Lookup,

@@ -9,6 +9,7 @@ from data_contracts.errors import InputError
 from data_contracts.names import fold
 from data_contracts.settings.sources import RidershipSource
 from data_contracts.values.dates import parse_moments, read_day
+from data_contracts.values.times import DAY_S
 from data_contracts.values.words import (
     MONDAY_TO_FRIDAY,
     SUNDAY,
@@ -18,7 +19,7 @@ from data_contracts.values.words import (
     weekdays_in,
 )
 from warehouse.intake.loading.fields import Field, SheetFields
-from warehouse.intake.loading.moments import DAY_S, EPOCH, NO_TIME, Lookup, When, month_field, named_day
+from warehouse.intake.loading.moments import EPOCH, NO_TIME, Lookup, When, month_field, named_day
 from warehouse.intake.loading.sheet_kind import Context
 from warehouse.intake.loading.spool import Array, Chunk
 
